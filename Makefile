@@ -1,0 +1,54 @@
+# make demo [LOG=path]   set up .venv and run the nodes, on a simulation or on your log
+# make test              set up .venv and run lint, types and all tests
+# make benchmark         set up .venv and measure speed beside the peers
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+# In a sourced distribution, use its ROS and its Python packages. Elsewhere, use the ROS wheels.
+ifdef ROS_DISTRO
+  STAMP := .venv/$(ROS_DISTRO)
+  VENV_FLAGS := --system-site-packages
+  EXTRAS := test
+else
+  STAMP := .venv/wheels
+  EXTRAS := test,ros
+  TF := $(STAMP).tf
+endif
+
+# LOG reaches the shell as a variable, so that any file name stays a file name.
+unexport LOG
+demo: export DEMO_LOG := $(value LOG)
+
+.PHONY: demo test lint benchmark
+demo: $(STAMP).package $(TF)
+	@$(BIN)/hybrid_attitude demo $${DEMO_LOG:+-- "$$DEMO_LOG"}
+
+test: lint $(TF)
+	$(BIN)/python -m pytest
+
+lint: $(STAMP).dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+benchmark: $(STAMP).dev $(TF)
+	$(BIN)/python -m benchmarks.speed
+
+$(STAMP).created:
+	$(PYTHON) -m venv --clear $(VENV_FLAGS) .venv
+	@touch $@
+
+$(STAMP).package: $(STAMP).created setup.py
+	@echo 'Installing into .venv, which takes a few minutes the first time.'
+	$(PIP) --editable '.[$(EXTRAS)]'
+	@touch $@
+
+$(STAMP).dev: $(STAMP).package
+	$(PIP) --editable '.[$(EXTRAS),dev]'
+	@touch $@
+
+$(STAMP).tf: | $(STAMP).package
+	@echo 'Building the TF message.'
+	@tools/tf2_msgs/install.sh .venv >.venv/tf.log 2>&1 && touch $@ || \
+	  echo 'The TF message did not build (see .venv/tf.log). Everything but /tf still runs.'

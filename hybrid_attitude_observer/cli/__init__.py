@@ -1,0 +1,56 @@
+"""The `hybrid_attitude` command. Each subcommand is a module with `configure(parser)` and `run(args)`."""
+
+import argparse
+import importlib
+import sys
+from collections.abc import Sequence
+
+from .. import __version__, compilation
+from ..errors import InputError
+
+COMMANDS = {
+    'demo': 'run the nodes live, on a simulation or on a log',
+    'estimate': 'estimate the attitude in a log, offline',
+    'play': 'publish a log as imu/data_raw and imu/mag',
+    'calibrate': 'fit the magnetometer calibration from a log',
+    'paper': "write the paper's figures and tables",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Return 0 for success and 1 for input that cannot be used. A wrong call exits with 2."""
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    try:
+        args = _parser(arguments[:1]).parse_args(arguments)
+        return args.run(args)
+    except InputError as error:
+        print(f'error: {error}', file=sys.stderr)
+    except OSError as error:
+        print(f'error: {error}. Check the path, its permissions and the free space.', file=sys.stderr)
+    except ModuleNotFoundError as error:
+        print(f'error: {_how_to_install(error.name or "")}', file=sys.stderr)
+    except KeyboardInterrupt:
+        return 130
+    return 1
+
+
+def _parser(chosen: list[str]) -> argparse.ArgumentParser:
+    """Import only the chosen subcommand, so that none pays for another's libraries."""
+    parser = argparse.ArgumentParser(prog='hybrid_attitude', description='Attitude from an IMU.')
+    version = f'%(prog)s {__version__} ({compilation.describe()})'
+    parser.add_argument('--version', action='version', version=version)
+    commands = parser.add_subparsers(required=True, metavar='COMMAND')
+    for name, summary in COMMANDS.items():
+        subparser = commands.add_parser(name, help=summary, description=f'{summary.capitalize()}.')
+        if name in chosen:
+            module = importlib.import_module(f'.{name}', __name__)
+            module.configure(subparser)
+            subparser.set_defaults(run=module.run)
+    return parser
+
+
+def _how_to_install(module: str) -> str:
+    package = module.partition('.')[0]
+    if package == 'rclpy' or package.endswith(('_msgs', '_srvs', '_interfaces')):
+        return 'this needs ROS 2: source a distribution, or run "pip install \'.[ros]\'" in the checkout'
+    return f'this needs the package {package}: run "pip install {package}"'

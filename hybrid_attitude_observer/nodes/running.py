@@ -1,0 +1,39 @@
+"""Start a node, spin it, and stop it cleanly."""
+
+import signal
+import sys
+from collections.abc import Callable
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+
+from ..errors import InputError
+
+
+def run(create: Callable[[], Node]) -> int:
+    """Spin until Ctrl-C or SIGTERM. `destroy_node` runs while ROS is still up, so it may publish."""
+    stops: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda received, _frame: stops.append(received))
+    try:
+        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    except RuntimeError as error:
+        print(f'error: check the ROS arguments and the parameter file: {error}', file=sys.stderr)
+        return 2
+    try:
+        node = create()
+    except InputError as error:
+        print(f'error: {error}', file=sys.stderr)
+        rclpy.shutdown()
+        return 1
+    executor = SingleThreadedExecutor()
+    executor.add_node(node)
+    try:
+        while not stops:
+            executor.spin_once(timeout_sec=0.1)
+    finally:
+        node.destroy_node()
+        rclpy.shutdown()
+    return 0
