@@ -1,8 +1,14 @@
 """Package metadata. colcon parses what this file prints, so it prints nothing."""
 
+import contextlib
+import io
+import runpy
+import sys
 from glob import glob
+from pathlib import Path
 
-from setuptools import find_packages, setup
+from setuptools import Distribution, find_packages, setup
+from setuptools.command.build_ext import build_ext
 
 NAME = 'hybrid_attitude_observer'
 
@@ -16,6 +22,55 @@ ROS_WHEELS = [
     'ros-std-srvs==5.5.1',
     'ros-visualization-msgs==5.5.1',
 ]
+
+
+class Compiled(Distribution):
+    def has_ext_modules(self):
+        return True
+
+
+class CompileIfPossible(build_ext):
+    """Compile the per-sample code with mypyc. If that cannot be done, the same source runs uncompiled."""
+
+    def run(self):
+        compilation = runpy.run_path(f'{NAME}/compilation.py')
+        for folder in [Path(self.build_lib, NAME)] + [Path(NAME)] * bool(self.inplace):
+            for old in folder.rglob('*.so'):
+                old.unlink()
+        if compilation['switched_off']():
+            return
+        report = io.StringIO()
+        try:
+            with contextlib.redirect_stdout(report):
+                self._compile(compilation['MODULES'], compilation['library_name']())
+        except (Exception, SystemExit) as error:
+            self.extensions = self.distribution.ext_modules = []
+            print(f'{NAME} will run uncompiled: {error!r}', report.getvalue(), file=sys.stderr)
+
+    def _compile(self, modules, library):
+        from mypy.version import __version__
+        from mypyc.build import mypycify
+
+        version = tuple(int(part) for part in __version__.split('.')[:2])
+        if version < (1, 4):
+            raise RuntimeError('mypy is older than 1.4')
+        options = ['--config-file=', '--follow-imports=skip', f'--cache-dir={self.build_temp}/mypy']
+        if version >= (2, 5):
+            options += ['--shadow-file', f'{NAME}/floats.py', f'{NAME}/floats_librt.py']
+        paths = [f'{NAME}/{module}.py' for module in modules]
+        self.distribution.ext_modules = mypycify(
+            options + paths,
+            separate=[(paths, f'{NAME}.{library}')],
+            debug_level='0',
+            target_dir=self.build_temp,
+        )
+        for extension in self.distribution.ext_modules:  # so that the small functions are inlined
+            extension.extra_compile_args = [*extension.extra_compile_args, '-fno-semantic-interposition']
+        self.swig_opts = self.define = self.undef = None  # finalize_options cannot take its own results
+        self.finalize_options()
+        self.force = True
+        super().run()
+
 
 setup(
     name=NAME,
@@ -49,6 +104,9 @@ setup(
         'test': ['hypothesis', 'pytest'],
         'dev': ['imufusion', 'mujoco', 'mypy==2.5.0', 'psutil', 'ruff', 'types-PyYAML', 'vqf'],
     },
+    distclass=Compiled,
+    cmdclass={'build_ext': CompileIfPossible},
+    ext_modules=[],
     entry_points={
         'console_scripts': [
             f'hybrid_attitude = {NAME}.cli:main',

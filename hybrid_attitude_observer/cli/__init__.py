@@ -20,6 +20,8 @@ COMMANDS = {
 def main(argv: Sequence[str] | None = None) -> int:
     """Return 0 for success and 1 for input that cannot be used. A wrong call exits with 2."""
     arguments = list(sys.argv[1:] if argv is None else argv)
+    if '--ros-args' in arguments:  # a launch file appends these, and rclpy reads them from sys.argv
+        del arguments[arguments.index('--ros-args') :]
     try:
         args = _parser(arguments[:1]).parse_args(arguments)
         return args.run(args)

@@ -7,12 +7,14 @@ Vec = tuple[float, float, float]
 Mat = tuple[Vec, Vec, Vec]  # rows
 Quat = tuple[float, float, float, float]  # x, y, z, w
 
-ZERO: Final[Vec] = (0.0, 0.0, 0.0)
-EAST: Final[Vec] = (1.0, 0.0, 0.0)
-NORTH: Final[Vec] = (0.0, 1.0, 0.0)
-UP: Final[Vec] = (0.0, 0.0, 1.0)
-MISSING: Final[Vec] = (math.nan, math.nan, math.nan)
-IDENTITY: Final[Quat] = (0.0, 0.0, 0.0, 1.0)
+# These are not Final, because mypyc miscompiles some reads of a Final tuple. Each read is then a look-up,
+# so the code that runs for every sample spells its constants out.
+ZERO: Vec = (0.0, 0.0, 0.0)
+EAST: Vec = (1.0, 0.0, 0.0)
+NORTH: Vec = (0.0, 1.0, 0.0)
+UP: Vec = (0.0, 0.0, 1.0)
+MISSING: Vec = (math.nan, math.nan, math.nan)
+IDENTITY: Quat = (0.0, 0.0, 0.0, 1.0)
 GRAVITY: Final = 9.81  # m/s²
 
 

@@ -1,8 +1,13 @@
 """ROS parameters from a declaration of settings."""
 
-from collections.abc import Iterable, Mapping
+import itertools
+import re
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
+import yaml
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
@@ -14,7 +19,9 @@ def overrides(node: Node) -> dict[str, Any]:
     return {name: parameter.value for name, parameter in node._parameter_overrides.items()}
 
 
-def declare(node: Node, group: type[Declared], defaults: Mapping[str, Any] | None = None) -> dict[str, Any]:
+def declare(
+    node: Node, group: type[Declared], defaults: Mapping[str, Any] | None = None, prefix: str = ''
+) -> dict[str, Any]:
     """Declare a group's settings as parameters, and return their values for `group(**values)` to check."""
     values = {}
     for name, declared in group.declarations().items():
@@ -27,7 +34,7 @@ def declare(node: Node, group: type[Declared], defaults: Mapping[str, Any] | Non
         default = (defaults or {}).get(name, declared.default)
         if isinstance(default, tuple):
             default = list(default) or None
-        values[name] = node.declare_parameter(name, default, descriptor).value
+        values[name] = node.declare_parameter(prefix + name, default, descriptor).value
     return values
 
 
@@ -37,3 +44,31 @@ def warn_of_unknown(node: Node, accepted: Iterable[str] = ()) -> None:
     for name in sorted(set(overrides(node)) - {*known, *accepted}):
         if not name.startswith('qos_overrides.'):
             node.get_logger().warning(f'there is no parameter {name}, so it is ignored{nearest(name, known)}')
+    for warning in unread_files(node):
+        node.get_logger().warning(warning)
+
+
+def unread_files(node: Node) -> Iterator[str]:
+    """A warning for each parameter file that has no section for this node. ROS skips those in silence."""
+    name = node.get_fully_qualified_name()
+    for flag, path in itertools.pairwise(sys.argv):
+        if flag != '--params-file':
+            continue
+        try:
+            keys = list(_node_keys(yaml.safe_load(Path(path).read_bytes()), ''))
+        except (OSError, yaml.YAMLError):
+            continue  # ROS has read it, and its parser is the one that counts
+        if keys and not any(re.fullmatch(_pattern(key), name) for key in keys):
+            yield f'{path} is for {", ".join(keys)}, so {name} ignores it: key it to /**, or rename the node'
+
+
+def _node_keys(tree: Any, path: str) -> Iterator[str]:
+    for key, branch in tree.items() if isinstance(tree, dict) else ():
+        if key == 'ros__parameters':
+            yield path
+        else:
+            yield from _node_keys(branch, f'{path}/{str(key).strip("/")}')
+
+
+def _pattern(key: str) -> str:
+    return re.escape(key).replace(r'/\*\*', r'(/\w+)*').replace(r'\*', r'\w+')

@@ -1,0 +1,48 @@
+"""The loops that carry NumPy's numbers to the pipeline and back, compiled with it."""
+
+from math import nan
+from typing import Any, Final
+
+from .core.so3 import MISSING, Vec
+from .errors import InputError
+from .floats import Floats, floats
+from .pipeline import Pipeline
+
+WIDTH: Final = 14  # of a result: quaternion, bias, innovation, mode, the two variances, validity
+
+
+def run(pipeline: Pipeline, columns: list[Any], blank: Any) -> Any:
+    """Step through the flat arrays t, gyro, accel, mag and velocity; the last two may be empty."""
+    t, gyro, accel = floats(columns[0]), floats(columns[1]), floats(columns[2])
+    mag, velocity = floats(columns[3]), floats(columns[4])
+    out = floats(blank)
+    for row in range(len(t)):
+        pipeline.step(t[row], _row(gyro, row), _row(accel, row), _row(mag, row), _row(velocity, row))
+        i = row * WIDTH
+        out[i], out[i + 1], out[i + 2], out[i + 3] = pipeline.attitude
+        out[i + 4], out[i + 5], out[i + 6] = pipeline.gyro_bias()
+        out[i + 7], out[i + 8], out[i + 9] = pipeline.innovation()
+        out[i + 10] = float(pipeline.mode())
+        out[i + 11], out[i + 12] = pipeline.variances()
+        out[i + 13] = 1.0 if pipeline.valid else 0.0
+    return out
+
+
+def _row(values: Floats, row: int) -> Vec:
+    return (values[3 * row], values[3 * row + 1], values[3 * row + 2]) if len(values) else (nan, nan, nan)
+
+
+def step(pipeline: Pipeline, t: Any, gyro: Any, accel: Any, mag: Any, velocity: Any) -> None:
+    """One sample, from any sequences of numbers."""
+    try:
+        sample = (float(t), vector(gyro), vector(accel), vector(mag), vector(velocity))
+    except (TypeError, ValueError, OverflowError):
+        raise InputError('t must be a number, and gyro, accel, mag and velocity three numbers each') from None
+    pipeline.step(sample[0], sample[1], sample[2], sample[3], sample[4])
+
+
+def vector(value: Any) -> Vec:
+    if value is None:
+        return MISSING
+    x, y, z = value if isinstance(value, (tuple, list)) else value.tolist()
+    return (float(x), float(y), float(z))

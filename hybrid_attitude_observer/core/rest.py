@@ -1,0 +1,70 @@
+"""Finding rest, at which the gyro reads its own bias. A slow turn is not rest."""
+
+from . import tuning
+from .so3 import ZERO, Vec, add_scaled, blend, dot, norm, scale, sub, unit
+
+
+class Stillness:
+    """Whether a direction in the body frame stays at its mean over the blocks before."""
+
+    def __init__(self) -> None:
+        self.blocks = 0  # for which it has stayed
+        self.mean = ZERO
+        self._sum = ZERO
+
+    def add(self, dt: float, direction: Vec) -> None:
+        self._sum = add_scaled(self._sum, direction, dt)
+
+    def close(self, quiet: bool) -> None:
+        direction = unit(self._sum)
+        self._sum = ZERO
+        if not quiet or dot(direction, direction) == 0.0:
+            self.blocks = 0
+            self.mean = ZERO
+            return
+        self.blocks = self.blocks + 1 if norm(sub(direction, self.mean)) < tuning.REST_DRIFT else 1
+        self.mean = unit(blend(self.mean, direction, 1.0 / self.blocks))
+
+
+class Rest:
+    """Judges the gyro in blocks, and vouches for a block once the next one is still as well."""
+
+    def __init__(self) -> None:
+        self.up = Stillness()
+        self.north = Stillness()
+        self.rate = ZERO  # the gyro's mean over the block before the latest
+        self.level = False  # no turn about a horizontal axis
+        self.still = False  # and none about the vertical
+        self._latest = ZERO
+        self._time = 0.0
+        self._sum = ZERO
+        self._squares = 0.0
+
+    def update(self, dt: float, gyro: Vec, force: Vec, north: Vec) -> bool:
+        """All in the body frame; north is zero if there is none. Returns whether a block has ended."""
+        self._time += dt
+        self._sum = add_scaled(self._sum, gyro, dt)
+        self._squares += dot(gyro, gyro) * dt
+        self.up.add(dt, force)
+        self.north.add(dt, north)
+        if self._time < tuning.REST_BLOCK:
+            return False
+        self._close()
+        return True
+
+    def _close(self) -> None:
+        mean = scale(self._sum, 1.0 / self._time)
+        variance = self._squares / self._time - dot(mean, mean)
+        quiet = variance < tuning.REST_VIBRATION**2 and norm(mean) < tuning.GREATEST_BIAS
+        quiet = quiet and (self.up.blocks == 0 or norm(sub(mean, self._latest)) < tuning.REST_RATE_CHANGE)
+        self.up.close(quiet)
+        self.north.close(quiet)
+        self.rate = self._latest
+        self._latest = mean
+        self.level = self.up.blocks >= 2
+        if self.north.blocks > 0:
+            self.still = self.level and self.north.blocks >= 2
+        else:
+            self.still = self.level and abs(dot(self.rate, self.up.mean)) < tuning.GREATEST_BLIND_BIAS
+        self._time = self._squares = 0.0
+        self._sum = ZERO

@@ -1,0 +1,67 @@
+"""Noticing that the estimate is far wrong.
+
+An upset turns gravity and the field together. Acceleration moves only the one, and a magnet only the other.
+"""
+
+from . import tuning
+from .field import Field, trust
+from .gravity import Gravity
+from .smoothing import follow, peak
+from .so3 import Mat, Vec, add_scaled, dot, norm, scale, sub, unit
+
+
+class Upset:
+    def __init__(self) -> None:
+        self.evidence = 0.0  # a restart is due at 1
+        self.lean = 0.0  # rad, roughly: the recent disagreement between the estimated up and the force
+        self.suspicion = 0.0  # s left in which to find out whether the gyro missed a turn
+        self._turned = 0.0  # rad that the gyro has lately reported
+        self._shift = 0.0  # the like of `lean` for the field
+
+    def suspect(self) -> None:
+        self.suspicion = tuning.SUSPICION_TIME
+
+    def clear(self) -> None:
+        self.evidence = self.suspicion = 0.0
+
+    def found(self, dt: float, rate: float, gravity: Gravity, field: Field, estimated: Mat, sighted: Vec) -> bool:
+        """`estimated` is the estimate's up, north and west, and `sighted` any further directions' north."""
+        up = unit(gravity.steady.value)
+        lean = norm(sub(up, estimated[0]))
+        shift = 0.0
+        if field.present():
+            expected = add_scaled(scale(estimated[0], field.vertical), estimated[1], field.horizontal)
+            shift = norm(sub(field.smooth.value, expected)) / field.strength
+        self._turned = follow(self._turned, 0.0, dt, tuning.TURN_MEMORY) + rate * dt
+
+        calm = gravity.strain < tuning.CALM_STRAIN
+        fell = calm and lean > tuning.FALLEN_LEAN
+        moved = shift > tuning.MOVED_SHIFT
+        if (moved and fell) or dot(sighted, estimated[1]) < tuning.LOST_COSINE * norm(sighted):
+            growth = 1.0 / tuning.UPSET_TIME
+        elif moved and self._rigid(field, up, shift):
+            growth = trust(field.strength_misfit) / tuning.UPSET_TIME
+        else:
+            growth = 1.0 / tuning.FALL_TIME if fell else -1.0 / tuning.ACQUITTAL_TIME
+        self.evidence = max(self.evidence + growth * dt, 0.0)
+        return self._missed_turn(dt, lean, shift, field) or (calm and self.evidence > 1.0)
+
+    def _rigid(self, field: Field, up: Vec, shift: float) -> bool:
+        """Whether the field has kept its strength and its angle to the force, as it does in a turn.
+
+        A gyro that reported no turn can hardly have caused an upset, so then the match must be close.
+        """
+        tolerance = tuning.RIGID_MISFIT if self._turned > shift else tuning.EXACT_MISFIT
+        return field.misfit_about(up) < tolerance
+
+    def _missed_turn(self, dt: float, lean: float, shift: float, field: Field) -> bool:
+        """After a break in the data, a disagreement need only exceed what was usual before it."""
+        if self.suspicion <= 0.0:
+            self.lean = peak(self.lean, lean, dt, tuning.MANOEUVRE_MEMORY)
+            self._shift = peak(self._shift, shift, dt, tuning.MANOEUVRE_MEMORY)
+            return False
+        self.suspicion -= dt
+        if self.suspicion > tuning.SUSPICION_TIME - tuning.SMOOTHING_TIME:
+            return False
+        margin = tuning.SUSPICION_MARGIN
+        return lean > 1.5 * self.lean + margin or shift > 1.5 * self._shift + margin

@@ -1,0 +1,103 @@
+"""From stamps, as drivers really write them, to time steps that are safe to integrate."""
+
+import math
+from typing import Final
+
+from ..core.so3 import clamp
+from .findings import BAD_STAMPS, CLOCK_JUMP, DROPPED_SAMPLES, GAP, ODD_RATE, Findings
+
+SHORTEST_GAP: Final = 0.1  # s; across less than this, the latest rate is a good guess
+LONGEST_STEP: Final = 0.5  # s; across more than this, it is none
+_STALL: Final = 10  # samples; fewer equal stamps are a batch that was stamped on arrival
+
+
+class Clock:
+    def __init__(self, constant_dt: float, findings: Findings) -> None:
+        self.period = constant_dt if constant_dt > 0.0 else 0.01  # s, learned
+        self.broken = False  # whether the latest sample came after a gap or a jump
+        self.receipt = math.nan  # when it arrived, if the caller knows
+        self.dropped = 0
+        self._constant_dt = constant_dt
+        self._findings = findings
+        self._stamp = math.nan
+        self._last_receipt = math.nan
+        self._begun = False
+        self._steps = 0.0
+        self._stalls = 0
+        self._delta = 0.0
+        self._tick = 0.0  # the latest step that was like the one before it
+        self._regularity = 0.0  # the share of such steps
+        self._loss = 0.0
+
+    def advance(self, stamp: float) -> float:
+        """The time to integrate over, up to the sample with this stamp."""
+        delta = stamp - self._stamp
+        waited = self.receipt - self._last_receipt
+        self._last_receipt = self.receipt
+        self.broken = False
+        if not self._begun:
+            self._begun = True
+            self._stamp = stamp
+            return 0.0
+        if self._constant_dt > 0.0:
+            self._stamp = stamp
+            self.broken = abs(delta) > LONGEST_STEP + 4.0 * self.period
+            return self._constant_dt
+        if 0.0 < delta < 1e300 and self._stalls < _STALL:
+            self._stamp = stamp
+            self._stalls = 0
+            return self._step(delta)
+        return self._without_progress(stamp, delta, waited)
+
+    def _step(self, delta: float) -> float:
+        usual = 4.0 * self.period
+        if self._steps < 100.0:
+            self._steps += 1.0
+        self._count_drops(delta)
+        if delta > SHORTEST_GAP and delta > usual and delta > 1.5 * self._delta and self._steps > 1.0:
+            self._delta = delta
+            self.broken = True
+            self._findings.report(GAP)
+            return delta if delta <= LONGEST_STEP else 0.0
+        self._delta = delta
+        self.period += (min(delta, 2.0) - self.period) / self._steps
+        if self._steps > 5.0 and not 5e-5 < self.period < 0.125:
+            self._findings.report(ODD_RATE)
+        return delta if delta <= 2.0 else 0.0
+
+    def _count_drops(self, delta: float) -> None:
+        """A long step means dropped samples only if the stamps are otherwise regular."""
+        regular = abs(delta - self._delta) < 0.2 * delta
+        lost = 0
+        if regular:
+            self._tick = delta
+        elif self._regularity > 0.5 and 1.7 * self._tick < delta < SHORTEST_GAP + 4.0 * self._tick < 10.0:
+            lost = int(min(delta / self._tick - 0.5, 1e3))
+            self.dropped += lost
+        self._regularity += ((1.0 if regular else 0.0) - self._regularity) / self._steps
+        self._loss += (lost - self._loss) / 500.0
+        if lost > 0 and self._loss > 0.05:
+            self._findings.report(DROPPED_SAMPLES)
+
+    def _without_progress(self, stamp: float, delta: float, waited: float) -> float:
+        """A repeated, earlier or non-finite stamp; or a good one that follows many of those."""
+        stalled = self._stalls >= _STALL
+        if -1e300 < delta < -SHORTEST_GAP and not stalled:
+            self._stamp = stamp
+            self.broken = True
+            self._findings.report(CLOCK_JUMP)
+            return 0.0
+        if stalled and 0.0 < delta < 1e300:
+            self._stalls -= 1
+        else:
+            self._stalls = min(self._stalls + (_STALL if stamp == 0.0 and delta == 0.0 else 1), _STALL + 2)
+        if self._stalls < _STALL and not stalled and abs(self._stamp) < 1e300:
+            return 0.0  # the next good stamp makes up for it
+        self._stamp = stamp
+        self._findings.report(BAD_STAMPS)
+        if math.isnan(waited):
+            return self.period
+        self.broken = waited > LONGEST_STEP
+        waited = 0.0 if self.broken else clamp(waited, 0.0, LONGEST_STEP)
+        self.period += (waited - self.period) / 100.0
+        return waited
