@@ -1,0 +1,85 @@
+"""From an autopilot's conventions (body FRD, world NED, gauss) to a Recording."""
+
+import contextlib
+import io
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+from .reading import Reading, check_size
+from .recording import Recording, Reference, insist_on_samples, place, reference
+
+GAUSS = 1e-4  # T
+_FRD_TO_FLU = np.array([1.0, -1.0, -1.0])
+
+
+class Series(NamedTuple):
+    t: np.ndarray
+    values: np.ndarray
+
+
+class Flight(NamedTuple):
+    """All that a log offers, by name, with the best of each kind first."""
+
+    imu: Mapping[str, Series]  # gyro, then accelerometer
+    mag: Mapping[str, Series]  # gauss
+    velocity: Mapping[str, Series]
+    recorder: Mapping[str, Series]  # x, y, z, w
+    truth: Mapping[str, Series]
+    declination: float  # rad; autopilots store 0 until they know it
+
+
+def to_recording(flight: Flight, name: str, reading: Reading) -> Recording:
+    reading.ignore_table_options()
+    chosen = {
+        kind: reading.choose(kind, [name for name, series in getattr(flight, kind).items() if len(series.t)])
+        for kind in ('imu', 'mag', 'velocity', 'truth')
+    }
+    chosen['recorder'] = next(iter(flight.recorder), None)
+    sources = {kind: source for kind, source in chosen.items() if source}
+    series = {kind: getattr(flight, kind)[source] for kind, source in sources.items()}
+    insist_on_samples(len(series['imu'].t) if 'imu' in series else 0)
+    t, imu = series['imu']
+    check_size(len(t))
+    mag = series.get('mag', Series(t[:0], imu[:0, :3]))
+    velocity = series.get('velocity')
+    return Recording(
+        t,
+        imu[:, :3] * _FRD_TO_FLU,
+        imu[:, 3:] * _FRD_TO_FLU,
+        place(t, mag.t, mag.values * _FRD_TO_FLU * GAUSS),
+        velocity=place(t, velocity.t, velocity.values[:, [1, 0, 2]] * (1, 1, -1)) if velocity else None,
+        recorder=_attitude(t, series.get('recorder')),
+        truth=_attitude(t, series.get('truth')),
+        format=name,
+        sources=sources,
+        frame='base_link',
+        declination=flight.declination if 0 < abs(flight.declination) <= np.pi else None,
+        gyro_converted=True,
+        notes=reading.notes,
+    )
+
+
+def _attitude(t: np.ndarray, series: Series | None) -> Reference | None:
+    """FRD → NED as FLU → ENU: a half turn about x before it, and one about x + y after it."""
+    if series is None:
+        return None
+    x, y, z, w = series.values.T
+    return reference(t, series.t, np.column_stack([x + y, x - y, w - z, w + z]) * np.sqrt(0.5))
+
+
+@contextlib.contextmanager
+def guarded(library: str) -> Iterator[io.StringIO]:
+    """Run a parser that prints its complaints, and that may raise anything on damage. Yields the complaints."""
+    complaints = io.StringIO()
+    try:
+        with contextlib.redirect_stdout(complaints), np.errstate(all='ignore'):
+            yield complaints
+    except (InputError, PermissionError):
+        raise
+    except Exception as error:
+        raise InputError(
+            f'the log is too damaged for {library} to read ({error!r:.100}): copy it from the vehicle again'
+        ) from error

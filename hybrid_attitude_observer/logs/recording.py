@@ -1,0 +1,111 @@
+"""What every reader gives, and how streams at other rates find their rows in it."""
+
+import dataclasses
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+from .reading import Note
+
+LONGEST_STEP = 10.0  # s; a longer step between two samples is a jump of the clock
+
+
+class Reference(NamedTuple):
+    """An attitude to compare with, from the IMU's frame to ENU."""
+
+    rows: np.ndarray  # where each sample falls among the IMU's rows, with fractions
+    quaternion: np.ndarray
+
+
+@dataclasses.dataclass(frozen=True)
+class Recording:
+    """One row per IMU sample, in ROS conventions. A NaN row in `mag` or `velocity` means no new sample."""
+
+    t: np.ndarray  # s
+    gyro: np.ndarray  # rad/s
+    accel: np.ndarray  # m/s²
+    mag: np.ndarray  # T, unless the log does not state its unit
+    velocity: np.ndarray | None = None  # m/s, ENU
+    recorder: Reference | None = None  # the recorder's own estimate
+    truth: Reference | None = None
+    format: str = ''
+    sources: dict[str, str] = dataclasses.field(default_factory=dict)  # the log's names for the above
+    frame: str = 'imu_link'
+    true_north: bool = True  # whether `velocity` is a GPS's, and not the node's own input
+    declination: float | None = None  # rad, east positive, if the recorder stored it
+    gyro_converted: bool = False  # whether the log stated the gyro's unit, so that rad/s is certain
+    notes: list[Note] = dataclasses.field(default_factory=list)
+
+    @property
+    def has_field(self) -> bool:
+        return bool(complete(self.mag).any())
+
+    def period(self) -> float:
+        """The usual time between samples, or NaN if the time never advances."""
+        return usual_step(self.t)
+
+    def elapsed(self, longest_step: float = LONGEST_STEP) -> np.ndarray:
+        """Seconds since the first sample. A jump of the clock counts as one usual step."""
+        with np.errstate(invalid='ignore'):
+            steps = np.diff(self.t)
+        steps[~((steps >= 0) & (steps <= longest_step))] = min(np.nan_to_num(self.period()), longest_step)
+        return np.concatenate([[0.0], np.cumsum(steps)])
+
+    def stamps(self) -> np.ndarray:
+        """The times as ROS stamps in ns. They start from 0 if most lie outside what a stamp can hold."""
+        fits = (self.t >= 0) & (self.t < 2**31)
+        t = np.where(fits, self.t, 0.0) if fits.mean() > 0.999 else self.elapsed()
+        whole = np.floor(t)
+        return whole.astype(np.int64) * 10**9 + np.round((t - whole) * 1e9).astype(np.int64)
+
+
+def complete(values: np.ndarray) -> np.ndarray:
+    """Which rows are finite throughout."""
+    return np.asarray(np.isfinite(values).all(axis=1))
+
+
+def usual_step(t: np.ndarray) -> float:
+    with np.errstate(invalid='ignore'):
+        steps = np.diff(t)
+    forward = steps[(steps > 0) & np.isfinite(steps)]
+    return float(np.median(forward)) if len(forward) else float('nan')
+
+
+def advances(t: np.ndarray) -> bool:
+    """Whether these times can serve as a clock: most of their steps go forward."""
+    return len(t) < 2 or bool(np.mean(t[1:] > t[:-1]) >= 0.5)
+
+
+def insist_on_samples(count: int) -> None:
+    if count == 0:
+        raise InputError('the log holds no IMU samples: record the gyro and the accelerometer')
+
+
+def place(imu_times: np.ndarray, times: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Put each sample in the row of the first IMU sample at or after it. The newest in a row stays."""
+    placed = np.full((len(imu_times), 3), np.nan)
+    rows = np.searchsorted(_ascending(imu_times), times)
+    kept = (rows < len(imu_times)) & complete(values)
+    placed[rows[kept]] = values[kept]
+    return placed
+
+
+def reference(imu_times: np.ndarray, times: np.ndarray, quaternion: np.ndarray) -> Reference | None:
+    """The samples that are rotations and fall within the IMU's time, or None if there are none."""
+    with np.errstate(all='ignore'):
+        length = np.linalg.norm(quaternion, axis=1)
+    kept = abs(length - 1) < 0.1
+    if not kept.any():
+        return None
+    rows = np.interp(times, _ascending(imu_times), np.arange(len(imu_times)), left=np.nan, right=np.nan)
+    kept &= np.isfinite(rows)
+    return Reference(rows[kept], quaternion[kept] / length[kept, None]) if kept.any() else None
+
+
+def _ascending(t: np.ndarray) -> np.ndarray:
+    """`t`, made fit for a search. The median keeps one wild stamp from hiding all that follow it."""
+    if np.all(t[1:] >= t[:-1]):
+        return t
+    windows = np.lib.stride_tricks.sliding_window_view(np.pad(np.nan_to_num(t), 2, mode='edge'), 5)
+    return np.maximum.accumulate(np.median(windows, axis=1))

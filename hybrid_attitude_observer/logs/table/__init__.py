@@ -1,0 +1,105 @@
+"""CSV and its kin, as people save them."""
+
+import itertools
+import re
+from collections.abc import Iterator
+from typing import TextIO
+
+import numpy as np
+
+from ...errors import InputError
+from .. import FORMATS
+from ..reading import Reading
+from ..recording import Recording, advances, complete, insist_on_samples, place, reference, usual_step
+from ..text import decoded
+from .layout import Layout, find_layout
+from .rows import Rows
+from .units import given_units, inferred_factor, stated_factors
+
+HEAD = 500  # lines in which to find the header and the decimal mark
+MAX_LINE = 65536  # characters
+
+_ORDER = 'xyzwenud'
+
+
+def read(reading: Reading) -> Recording:
+    given = given_units(reading.options.units)
+    for option in ('imu', 'mag', 'velocity', 'truth'):
+        if getattr(reading.options, option) not in (None, 'none'):
+            raise InputError(f'--{option} does not choose among the columns of a CSV: use --columns')
+    with decoded(reading.open()) as file:
+        lines = _lines(file)
+        head = list(itertools.islice(lines, HEAD))
+        if re.search('[\0-\x08\x0e-\x19]', ''.join(head[:3]).rstrip('\0')):
+            raise InputError(f'this is not a log of a known kind: give {FORMATS}')
+        layout = find_layout(head, reading)
+        rows = Rows(layout, head[layout.first_row :], reading)
+        table = rows.read(itertools.chain(head[layout.first_row :], lines))
+    insist_on_samples(len(table))
+    if rows.dated or ('nanosec', '') in layout.used:
+        given['t'] = 1.0
+    with np.errstate(all='ignore'):
+        return _assemble(table, layout, given, reading)
+
+
+def _lines(file: TextIO) -> Iterator[str]:
+    for number, line in enumerate(iter(lambda: file.readline(MAX_LINE), ''), 1):
+        if len(line) == MAX_LINE and not line.endswith(('\n', '\0')):
+            raise InputError(f'line {number} has over {MAX_LINE} characters, so this is no table: give {FORMATS}')
+        yield line
+
+
+def _assemble(table: np.ndarray, layout: Layout, given: dict[str, float], reading: Reading) -> Recording:
+    values, sources, stated = {}, {}, set(given)
+    for kind in dict.fromkeys(kind for kind, _axis in layout.used):
+        roles = sorted((role for role in layout.used if role[0] == kind), key=lambda role: _ORDER.find(role[1]))
+        values[kind] = table[:, [list(layout.used).index(role) for role in roles]]
+        sources[kind] = ', '.join(layout.names[layout.used[role]] for role in roles)
+        if kind in given:
+            values[kind] *= given[kind]
+        elif kind in ('t', 'gyro', 'accel', 'mag', 'velocity'):
+            factors = stated_factors(kind, [layout.units[layout.used[role]] for role in roles], layout.first_row)
+            values[kind] *= factors or inferred_factor(kind, values[kind], reading)
+            stated |= {kind} if factors else set()
+    if ('velocity', 'd') in layout.used:
+        values['velocity'][:, 2] *= -1
+    lines = np.arange(len(table))
+    rows = lines[_imu_rows(values)]
+    insist_on_samples(int(complete(values['gyro']).sum()))
+    slower = {kind: place(rows, lines, values[kind]) for kind in ('mag', 'velocity') if kind in values}
+    attitudes = {kind: reference(rows, lines, values[kind]) for kind in ('recorder', 'truth') if kind in values}
+    return Recording(
+        _times(values, rows, reading),
+        values['gyro'][rows],
+        place(rows, lines, values['accel']),
+        slower['mag'] if 'mag' in slower else np.full((len(rows), 3), np.nan),
+        velocity=slower.get('velocity'),
+        recorder=attitudes.get('recorder'),
+        truth=attitudes.get('truth'),
+        format='CSV',
+        sources={kind: names for kind, names in sources.items() if kind != 'nanosec'},
+        gyro_converted='gyro' in stated,
+        notes=reading.notes,
+    )
+
+
+def _imu_rows(values: dict[str, np.ndarray]) -> np.ndarray:
+    """Some loggers give each sensor lines of its own. Those without a gyro sample join the next that has one."""
+    has = {kind: np.isfinite(v).any(axis=1) for kind, v in values.items() if kind not in ('t', 'nanosec')}
+    if np.mean(has['accel'][has['gyro']].tolist() or [0]) < 0.5:
+        return has['gyro']
+    return has['gyro'] | has['accel'] | ~np.any(list(has.values()), axis=0)
+
+
+def _times(values: dict[str, np.ndarray], rows: np.ndarray, reading: Reading) -> np.ndarray:
+    if rate := reading.options.sample_rate:
+        return np.arange(len(rows)) / rate
+    t = (values['t'] + 1e-9 * values.get('nanosec', 0.0))[rows, 0]
+    if not advances(t):
+        raise InputError(
+            'the time does not advance from most lines to the next: sort the lines by time, '
+            'save the time with more digits, or give --sample-rate'
+        )
+    if len(t) > 1 and not 1e-5 < (step := usual_step(t)) <= 2:
+        raise InputError(f'the samples would be {step:g} s apart: give the unit with --units t=ms or the like')
+    return t

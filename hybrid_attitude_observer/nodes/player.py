@@ -1,0 +1,106 @@
+"""Publish a Recording as imu/data_raw and imu/mag, at its own pace and with its own stamps."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from builtin_interfaces.msg import Time
+from rclpy.clock import Clock, ClockType
+from rclpy.duration import Duration
+from rclpy.node import Node
+from rosgraph_msgs.msg import Clock as ClockMessage
+from sensor_msgs.msg import Imu, MagneticField
+
+from ..core.so3 import clamp
+from ..logs import Recording
+from ..logs.recording import complete
+from .messages import OUTPUT, set_vector
+
+_SETTLING = 0.5  # s; a subscriber may learn of a publisher later than the publisher learns of it
+_LONGEST_PAUSE = 1.0  # s of the log; a longer gap is shortened to one step, and the stamps still show it
+_BURST = 20  # samples at once. After a stall the log goes on later, and floods nobody's queue
+
+
+class Player(Node):
+    """Spin it until `done`. It starts once it has a subscriber, or else after `patience` seconds."""
+
+    def __init__(
+        self,
+        log: Recording,
+        rate: float = 1.0,
+        namespace: str = 'replay',
+        *,
+        clock: bool = False,
+        patience: float = 5.0,
+        on_end: Callable[[], object] = lambda: None,
+        **node_options: Any,
+    ) -> None:
+        super().__init__('player', namespace=namespace, **node_options)
+        self.sent = 0
+        self.done = False
+        self._log = log
+        self._on_end = on_end
+        self._stamps = log.stamps()
+        self._due = log.elapsed(_LONGEST_PAUSE) / rate
+        self._has_field = complete(log.mag)
+        self._imu, self._field = Imu(), MagneticField()
+        self._imu.header.frame_id = self._field.header.frame_id = log.frame
+        self._imu.orientation_covariance[0] = -1.0
+        self._imu_out = self.create_publisher(Imu, 'imu/data_raw', OUTPUT)
+        self._field_out = self.create_publisher(MagneticField, 'imu/mag', OUTPUT)
+        self._clock_out = self.create_publisher(ClockMessage, '/clock', 10) if clock else None
+        self._start = time.monotonic() + patience
+        self._heard = False
+        period = clamp(self.duration / len(log.t), 0.001, 0.02)
+        # The node's own clock may be the one that it has yet to publish.
+        self._timer = self.create_timer(period, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    @property
+    def duration(self) -> float:
+        """Of the replay, in seconds."""
+        return float(self._due[-1])
+
+    @property
+    def topics(self) -> list[str]:
+        publishers = (self._imu_out, self._field_out if self._has_field.any() else None, self._clock_out)
+        return [publisher.topic_name for publisher in publishers if publisher is not None]
+
+    def _tick(self) -> None:
+        now = time.monotonic()
+        if not (self.sent or self._heard) and self._imu_out.get_subscription_count():
+            self._heard, self._start = True, now + _SETTLING
+        if self.sent < len(self._due):
+            self._send_due(now)
+        elif now > self._start + self.duration + _SETTLING:  # leaving at once could lose the last samples
+            self._finish()
+
+    def _send_due(self, now: float) -> None:
+        due = int(np.searchsorted(self._due, now - self._start, side='right'))
+        if due > self.sent + _BURST:
+            due = self.sent + _BURST
+            self._start = now - self._due[due]
+        if due and not (self.sent or self._heard):
+            self.get_logger().warning(f'nothing subscribes to {self.topics[0]} yet; playing all the same')
+        for row in range(self.sent, due):
+            self._send(row)
+        self.sent = max(due, self.sent)
+
+    def _send(self, row: int) -> None:
+        sec, nanosec = divmod(int(self._stamps[row]), 10**9)
+        stamp = self._imu.header.stamp = self._field.header.stamp = Time(sec=sec, nanosec=nanosec)
+        if self._clock_out is not None:
+            self._clock_out.publish(ClockMessage(clock=stamp))
+        if self._has_field[row]:
+            set_vector(self._field.magnetic_field, self._log.mag[row].tolist())
+            self._field_out.publish(self._field)
+        set_vector(self._imu.angular_velocity, self._log.gyro[row].tolist())
+        set_vector(self._imu.linear_acceleration, self._log.accel[row].tolist())
+        self._imu_out.publish(self._imu)
+
+    def _finish(self) -> None:
+        self._timer.cancel()
+        for publisher in (self._imu_out, self._field_out):
+            publisher.wait_for_all_acked(Duration(seconds=5))
+        self.done = True
+        self._on_end()
