@@ -1,0 +1,1 @@
+"""The hexrotor on its spherical joint: its controller and its simulation. No ROS, no files, no clock."""
