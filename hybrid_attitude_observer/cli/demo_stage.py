@@ -1,0 +1,64 @@
+"""Where a demo runs: ROS in a namespace of its own, the nodes' processes, and the demo's own node."""
+
+import contextlib
+import os
+import secrets
+import time
+from collections.abc import Callable, Iterator
+from typing import Generic, TypeVar
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.signals import SignalHandlerOptions
+
+from ..errors import InputError
+from ..nodes.monitor import Monitor
+from . import demo_words
+from .demo_processes import Processes
+
+M = TypeVar('M', bound=Monitor)
+
+PATIENCE = 20.0  # s
+
+
+class Stage(Generic[M]):
+    def __init__(self, monitor: M, processes: Processes) -> None:
+        self.monitor = monitor
+        self.processes = processes
+        self.executor = SingleThreadedExecutor()
+        self.executor.add_node(monitor)
+
+    def spin(self, duration: float, until: Callable[[], object]) -> bool:
+        """Return whether the condition came true in time."""
+        deadline = time.monotonic() + duration
+        while not until():
+            self.processes.check()
+            if time.monotonic() > deadline:
+                return False
+            self.executor.spin_once(timeout_sec=0.01)
+        return True
+
+    def wait(self, condition: Callable[[], object], what: str) -> None:
+        if not self.spin(PATIENCE, condition):
+            raise InputError(
+                f'waited {PATIENCE:g} s for {what}: check that this machine is not overloaded, and that '
+                'its firewall allows UDP on the loopback interface'
+            )
+
+    def wait_for_nodes(self, *names: str) -> None:
+        self.wait(lambda: all(map(self.monitor.status, names)), f'a word from {" and ".join(names)}')
+
+
+@contextlib.contextmanager
+def open_stage(create_monitor: Callable[[], M]) -> Iterator[Stage[M]]:
+    """The namespace is new each time, so the demo can only arm the controller that it has started."""
+    namespace = f'/demo_{secrets.token_hex(4)}'
+    print(demo_words.place(os.environ, namespace), flush=True)
+    remappings = [f'__ns:={namespace}', '/tf:=tf', '/diagnostics:=diagnostics']
+    arguments = ['--ros-args', *(word for remapping in remappings for word in ('-r', remapping))]
+    rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        with Processes(arguments) as processes:
+            yield Stage(create_monitor(), processes)
+    finally:
+        rclpy.shutdown()

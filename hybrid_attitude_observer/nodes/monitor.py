@@ -1,0 +1,124 @@
+"""The demo's own nodes: they listen to the others, and one of them gives the rig its orders."""
+
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from geometry_msgs.msg import PoseStamped, QuaternionStamped, Vector3Stamped
+from rclpy.node import Node
+from rclpy.task import Future
+from sensor_msgs.msg import Imu
+from std_msgs.msg import Float64MultiArray, UInt8
+from std_srvs.srv import SetBool, Trigger
+
+from ..core import so3
+from ..core.so3 import Quat
+from ..rig.loop import Snapshot
+from ..rig.vehicle import NO_THRUST
+from .messages import LATCHED, OUTPUT, quaternion, seconds, set_quaternion, vector
+
+
+class Monitor(Node):
+    """Keeps the latest of what the observer says."""
+
+    def __init__(self) -> None:
+        super().__init__('demo')
+        self.attitude: Quat | None = None  # None while there is no valid estimate
+        self.last_valid: Quat | None = None
+        self.complaint = ''  # from the latest diagnostics
+        self.stamp = 0.0
+        self.estimates = 0
+        self.mode = 1
+        self.gyro_bias = so3.ZERO
+        self._diagnostics: dict[str, dict[str, str]] = {}
+        self._listen(Imu, 'imu/data', self._on_estimate)
+        self._listen(UInt8, 'imu/mode', self._on_mode, LATCHED)
+        self._listen(Vector3Stamped, 'imu/gyro_bias', self._on_bias)
+        self._listen(DiagnosticArray, '/diagnostics', self._on_diagnostics)
+
+    def status(self, node: str) -> dict[str, str]:
+        """The values in a node's latest diagnostics. They are empty until it has been heard."""
+        return self._diagnostics.get(node, {})
+
+    def _listen(self, kind: type, topic: str, callback: Callable[[Any], None], qos: Any = OUTPUT) -> None:
+        self.create_subscription(kind, topic, callback, qos)
+
+    def _on_estimate(self, message: Imu) -> None:
+        valid = message.orientation_covariance[0] >= 0.0
+        self.attitude = quaternion(message.orientation) if valid else None
+        self.last_valid = self.attitude or self.last_valid
+        self.stamp = seconds(message.header.stamp)
+        self.estimates += 1
+
+    def _on_mode(self, message: UInt8) -> None:
+        self.mode = message.data
+
+    def _on_bias(self, message: Vector3Stamped) -> None:
+        self.gyro_bias = vector(message.vector)
+
+    def _on_diagnostics(self, message: DiagnosticArray) -> None:
+        for status in message.status:
+            node = status.name.partition(':')[0].rpartition('/')[2]
+            self._diagnostics[node] = {item.key: item.value for item in status.values}
+            self.complaint = '' if status.level == DiagnosticStatus.OK else status.message
+
+
+class RigOperator(Monitor):
+    """Also records the rig, with each estimate beside the truth of the same stamp."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.run: list[Snapshot] = []
+        self._thrusts = NO_THRUST
+        self._start = 0.0
+        self._truths: deque[tuple[float, Quat]] = deque()
+        self._unpaired: deque[Snapshot] = deque()
+        self._listen(PoseStamped, 'rig/truth', self._on_truth)
+        self._listen(Float64MultiArray, 'control/thrusts', self._on_thrusts)
+        self._setpoints = self.create_publisher(QuaternionStamped, 'attitude_setpoint', 5)
+        self._arm = self.create_client(SetBool, 'control/arm')
+        self._push = self.create_client(Trigger, 'rig/push')
+
+    def reaches_controller(self) -> bool:
+        return self._arm.service_is_ready() and self._setpoints.get_subscription_count() > 0
+
+    def reaches_rig(self) -> bool:
+        return self._push.service_is_ready()
+
+    def arm(self) -> Future:
+        return self._arm.call_async(SetBool.Request(data=True))
+
+    def push(self) -> Future:
+        return self._push.call_async(Trigger.Request())
+
+    def aim(self, attitude: Quat) -> None:
+        message = QuaternionStamped()
+        set_quaternion(message.quaternion, attitude)
+        self._setpoints.publish(message)
+
+    def _on_thrusts(self, message: Float64MultiArray) -> None:
+        self._thrusts = tuple(message.data)
+
+    def _on_truth(self, message: PoseStamped) -> None:
+        self._truths.append((seconds(message.header.stamp), quaternion(message.pose.orientation)))
+        self._pair()
+
+    def _on_estimate(self, message: Imu) -> None:
+        super()._on_estimate(message)
+        if self.attitude:
+            self._start = self._start or self.stamp
+            self._unpaired.append(
+                Snapshot(self.stamp, so3.IDENTITY, self.attitude, self.mode, self.gyro_bias, self._thrusts)
+            )
+            self._pair()
+
+    def _pair(self) -> None:
+        """The observer may find the rig before this node does. The rig lies still then, so a later truth serves."""
+        while self._truths and self._unpaired:
+            stamp, truth = self._truths[0]
+            if stamp < self._unpaired[0].t:
+                self._truths.popleft()
+            else:
+                snapshot = self._unpaired.popleft()
+                self.run.append(snapshot._replace(t=snapshot.t - self._start, truth=truth))
