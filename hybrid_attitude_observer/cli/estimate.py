@@ -3,6 +3,7 @@
 import argparse
 import concurrent.futures
 import dataclasses
+import multiprocessing
 import os
 import sys
 from collections.abc import Iterator, Sequence
@@ -95,7 +96,10 @@ def _in_parallel(jobs: Sequence[Job]) -> Iterator[tuple[str, str]]:
 
 def _in_own_process(job: Job) -> tuple[str, str]:
     """A process for each log, so that one which is killed for its memory takes no other with it."""
-    with concurrent.futures.ProcessPoolExecutor(1) as pool:
+    # A plain fork is not safe beside threads. The server imports everything once, and forks from there.
+    context = multiprocessing.get_context('spawn' if os.name == 'nt' else 'forkserver')
+    context.set_forkserver_preload([__name__])
+    with concurrent.futures.ProcessPoolExecutor(1, context) as pool:
         try:
             return pool.submit(_attempt, job).result()
         except concurrent.futures.BrokenExecutor:

@@ -1,13 +1,10 @@
 """From an autopilot's conventions (body FRD, world NED, gauss) to a Recording."""
 
-import contextlib
-import io
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
 from .reading import Reading, check_size
 from .recording import Recording, Reference, insist_on_samples, place, reference
 
@@ -68,18 +65,3 @@ def _attitude(t: np.ndarray, series: Series | None) -> Reference | None:
         return None
     x, y, z, w = series.values.T
     return reference(t, series.t, np.column_stack([x + y, x - y, w - z, w + z]) * np.sqrt(0.5))
-
-
-@contextlib.contextmanager
-def guarded(library: str) -> Iterator[io.StringIO]:
-    """Run a parser that prints its complaints, and that may raise anything on damage. Yields the complaints."""
-    complaints = io.StringIO()
-    try:
-        with contextlib.redirect_stdout(complaints), np.errstate(all='ignore'):
-            yield complaints
-    except (InputError, PermissionError):
-        raise
-    except Exception as error:
-        raise InputError(
-            f'the log is too damaged for {library} to read ({error!r:.100}): copy it from the vehicle again'
-        ) from error

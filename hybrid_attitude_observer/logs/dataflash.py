@@ -1,16 +1,18 @@
-"""ArduPilot's DataFlash logs, binary or as text, through pymavlink."""
+"""ArduPilot's DataFlash logs, from those of 2014 to today's."""
 
 import collections
-import contextlib
+import functools
+import operator
 from array import array
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ..errors import InputError, require
-from .autopilot import Flight, Series, guarded, to_recording
+from ..errors import InputError
+from .autopilot import Flight, Series, to_recording
+from .dataflash_records import Form, records
 from .reading import Reading
 from .recording import Recording
 
@@ -26,50 +28,18 @@ _OLD_NAMES = {f'{kind}{n + 1}': (kind, n) for kind in ('IMU', 'MAG', 'GPS') for 
 _KINDS = {**{kind: (kind, 0) for kind in _FIELDS}, **_OLD_NAMES}
 _FIX_3D = 3
 
+Tables = dict[tuple[str, int], 'array[float]']  # by kind and instance: rows of the time and the _FIELDS
+
 
 def read(reading: Reading) -> Recording:
-    library = require('pymavlink.DFReader', 'reading an ArduPilot log')
-    with guarded('pymavlink') as complaints, _opened(library, reading) as log:
-        flight = _collect(_messages(log, reading, complaints))
-        if complaints.getvalue():
-            reading.warn('The log is damaged or cut short. What could be read is used')
-    if not flight.imu:
-        raise InputError('the log has no IMU messages: set the IMU bit of LOG_BITMASK')
-    return to_recording(flight, 'ArduPilot DataFlash', reading)
-
-
-@contextlib.contextmanager
-def _opened(library: Any, reading: Reading) -> Iterator[Any]:
-    with reading.path.open('rb') as file:
-        kind = library.DFReader_text if file.read(3) == b'FMT' else library.DFReader_binary
-    yield kind(str(reading.path))
-
-
-def _messages(log: Any, reading: Reading, complaints: Any) -> Iterator[Any]:
-    while (message := log.recv_match(type=[*_KINDS, 'PARM'])) is not None:
-        reading.progress(log.offset / log.data_len)
-        yield message
-
-
-def _collect(messages: Iterator[Any]) -> Flight:
-    rows: dict[tuple[str, int], array[float]] = collections.defaultdict(lambda: array('d'))
-    declination = 0.0
-    for message in messages:
-        name = message.get_type()
-        if name == 'PARM' and message.Name == 'COMPASS_DEC':
-            declination = message.Value
-        elif name in _KINDS:
-            kind, instance = _KINDS[name]
-            with contextlib.suppress(AttributeError):  # another message that has the same name
-                row = [_seconds(message), *(getattr(message, field) for field in _FIELDS[kind])]
-                rows[kind, getattr(message, 'I', instance)].extend(row)
+    tables, declination = _collect(reading)
 
     def each(kind: str) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
-        for instance in sorted(number for name, number in rows if name == kind):
-            table = np.frombuffer(rows[kind, instance]).reshape(-1, 1 + len(_FIELDS[kind]))
+        for instance in sorted(number for name, number in tables if name == kind):
+            table = np.frombuffer(tables[kind, instance]).reshape(-1, 1 + len(_FIELDS[kind]))
             yield kind + (f':{instance}' if instance else ''), table[:, 0].copy(), table[:, 1:]
 
-    return Flight(
+    flight = Flight(
         imu={name: Series(t, values) for name, t, values in each('IMU')},
         mag={name: Series(t, values / 1000) for name, t, values in each('MAG')},
         velocity={name: _velocity(t, values) for name, t, values in each('GPS')},
@@ -77,22 +47,52 @@ def _collect(messages: Iterator[Any]) -> Flight:
         truth={name: _attitude(t, values) for name, t, values in each('SIM')},
         declination=declination,
     )
+    if not flight.imu:
+        raise InputError('the log has no IMU messages: set the IMU bit of LOG_BITMASK')
+    return to_recording(flight, 'ArduPilot DataFlash', reading)
 
 
-def _seconds(message: Any) -> float:
-    """Since boot. In an old GPS message TimeMS is the time of the week, and T is the one since boot."""
-    fields = message.fmt.colhash
-    if 'TimeUS' in fields:
-        return message.TimeUS / 1e6
-    return (message.T if 'Week' in fields else message.TimeMS) / 1e3
+def _collect(reading: Reading) -> tuple[Tables, float]:
+    tables: Tables = collections.defaultdict(lambda: array('d'))
+    declination = 0.0
+    for form, values in records(reading, {*_KINDS, 'PARM'}):
+        try:
+            if form.name != 'PARM':
+                key, row = _extractor(form)(values)
+                tables[key].extend(row)
+            elif _is_declination(values[form.columns.index('Name')]):
+                declination = float(values[form.columns.index('Value')])
+        except (ValueError, IndexError, OverflowError):
+            reading.warn(f'Some {form.name} messages are damaged or of an unknown layout, and are left out')
+    return tables, declination
+
+
+def _is_declination(name: Any) -> bool:
+    return name in ('COMPASS_DEC', b'COMPASS_DEC'.ljust(16, b'\0'))
+
+
+@functools.lru_cache(maxsize=64)
+def _extractor(form: Form) -> Callable[[Sequence[Any]], tuple[tuple[str, int], list[float]]]:
+    """A function from a message's values to the key of its table, and its row there."""
+    kind, instance = _KINDS[form.name]
+    # In an old GPS message TimeMS is the time of the week, and T is the one since boot.
+    clock = 'TimeUS' if 'TimeUS' in form.columns else 'T' if 'Week' in form.columns else 'TimeMS'
+    pick = operator.itemgetter(*map(form.columns.index, (clock, *_FIELDS[kind])))
+    scales = (1e-6 if clock == 'TimeUS' else 1e-3, *pick(form.scales)[1:])
+    numbered = form.columns.index('I') if 'I' in form.columns else None
+    return lambda values: (
+        (kind, instance if numbered is None else int(values[numbered])),
+        list(map(operator.mul, map(float, pick(values)), scales)),
+    )
 
 
 def _velocity(t: np.ndarray, values: np.ndarray) -> Series:
-    status, speed, course, down = values.T
+    good = (values[:, 0] >= _FIX_3D) & np.isfinite(values).all(axis=1)
+    _status, speed, course, down = values[good].T
     north, east = speed * np.cos(np.radians(course)), speed * np.sin(np.radians(course))
-    return Series(t[status >= _FIX_3D], np.column_stack([north, east, down])[status >= _FIX_3D])
+    return Series(t[good], np.column_stack([north, east, down]))
 
 
 def _attitude(t: np.ndarray, degrees: np.ndarray) -> Series:
-    good = (abs(degrees) <= 360).all(axis=1)
-    return Series(t[good], Rotation.from_euler('xyz', degrees[good], degrees=True).as_quat())
+    good = (abs(degrees) <= 360).all(axis=1, keepdims=True)
+    return Series(t, Rotation.from_euler('xyz', np.where(good, degrees, 0), degrees=True).as_quat() * good)

@@ -1,5 +1,7 @@
 """PX4's ULog, through pyulog."""
 
+import contextlib
+import io
 import math
 import mmap
 from collections.abc import Mapping, Sequence
@@ -9,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, require
-from .autopilot import Flight, Series, guarded, to_recording
+from .autopilot import Flight, Series, to_recording
 from .reading import Reading
 from .recording import Recording
 
@@ -31,10 +33,16 @@ _FILE_HEADER = 16  # bytes
 
 def read(reading: Reading) -> Recording:
     pyulog = require('pyulog', 'reading a PX4 log')
-    with guarded('pyulog'), reading.open() as file:
-        log = pyulog.ULog(file, _TOPICS)
-        _note_damage(log, reading)
-        flight = _flight(log)
+    try:
+        # pyulog prints its complaints, and raises errors of every kind on damage.
+        with contextlib.redirect_stdout(io.StringIO()), np.errstate(all='ignore'), reading.open() as file:
+            log = pyulog.ULog(file, _TOPICS)
+            flight = _flight(log)
+    except Exception as error:
+        raise InputError(
+            f'the log is too damaged to read, or has an unknown layout ({error!r:.100}): copy it again'
+        ) from error
+    _note_damage(log, reading)
     if not flight.imu:
         raise InputError('the log has neither sensor_combined nor vehicle_imu: check SDLOG_PROFILE')
     return to_recording(flight, 'PX4 ULog', reading)
@@ -106,7 +114,7 @@ def _velocity(fields: Fields) -> Series:
 def _note_damage(log: Any, reading: Reading) -> None:
     if log.file_corruption:
         reading.warn('The log is damaged in places. What could be read is used, and may hold wrong values')
-    elif not log.has_data_appended and _ends_within_a_message(reading.path):
+    elif _ends_within_a_message(reading.path):
         reading.warn('The log is cut short, as by a power loss. All that comes before the cut is used')
     if lost := sum(dropout.duration for dropout in log.dropouts):
         reading.note(f'The logger dropped {lost} ms of data')

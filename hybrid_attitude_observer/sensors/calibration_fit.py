@@ -16,8 +16,8 @@ _ROUNDS = 6  # of reweighting
 _MAX_DELAY = 0.25  # s
 _PROBES = np.array([p for p in itertools.product((-1.0, 0.0, 1.0), repeat=3) if any(p)])
 _PROBES /= np.linalg.norm(_PROBES, axis=1, keepdims=True)
-# The parameters: the gain by rows, the bias, the dip and the delay.
-_GAIN, _BIAS, _DIP, _DELAY = slice(0, 9), slice(9, 12), 12, 13
+# The parameters: the gain by rows, the bias, the dip, the delay and the drift of the heading.
+_GAIN, _BIAS, _DIP, _DELAY, _DRIFT = slice(0, 9), slice(9, 12), 12, 13, 14
 
 
 @dataclasses.dataclass(frozen=True)
@@ -46,7 +46,7 @@ def fit_field(motion: Motion) -> Fit:
 
 def _refine(motion: Motion) -> Fit:
     x, weights = _first_guess(motion)
-    limits = np.append(np.full(_DELAY, np.inf), _MAX_DELAY)
+    limits = np.append(np.full(_DELAY, np.inf), [_MAX_DELAY, np.inf])
     for _ in range(_ROUNDS):
         solution = least_squares(_weighted, x, bounds=(-limits, limits), args=(motion, weights), max_nfev=15)
         x = solution.x
@@ -85,7 +85,7 @@ def _first_guess(motion: Motion) -> tuple[np.ndarray, np.ndarray]:
     inverse, offset = np.split(solution.reshape(3, 4), [3], axis=1)
     gain = np.linalg.inv(inverse)
     dip = np.arcsin(np.clip(-np.median(world[:, 2]) / strength, -1, 1))
-    return np.concatenate([(gain * strength).ravel(), (gain @ offset).ravel(), [dip, 0.0]]), weights
+    return np.concatenate([(gain * strength).ravel(), (gain @ offset).ravel(), [dip, 0.0, 0.0]]), weights
 
 
 def _stillest(moving: np.ndarray, field: np.ndarray, weights: np.ndarray) -> np.ndarray:
@@ -103,7 +103,7 @@ def _weights(errors: np.ndarray) -> np.ndarray:
 
 def _residuals(x: np.ndarray, motion: Motion, weights: np.ndarray) -> np.ndarray:
     """In the raw field's space, where the noise is. Elsewhere the fit would gain by shrinking the field."""
-    gain, attitude = x[_GAIN].reshape(3, 3), motion.attitude_before(x[_DELAY])
+    gain, attitude = x[_GAIN].reshape(3, 3), motion.attitude_before(x[_DELAY], x[_DRIFT])
     unbiased = motion.field - x[_BIAS]
     world = np.einsum('nij,nj->ni', attitude, unbiased @ np.linalg.inv(gain).T)
     sums = motion.window_sums(world * (weights[:, None] + 1e-6))
@@ -124,7 +124,8 @@ def _jackknife(jacobian: np.ndarray, residuals: np.ndarray, motion: Motion) -> n
     pull = motion.window_sums(np.einsum('nij,ni->nj', rows, residuals.reshape(-1, 3)))
     total = information.sum(axis=0) + 1e-9 * np.eye(rows.shape[2])
     shifts = np.linalg.solve(total - information, pull[:, :, None])[:, :, 0]
-    return shifts.T @ shifts
+    # A few windows may agree by chance, so what white noise alone would cause is added.
+    return shifts.T @ shifts + np.mean(residuals**2) * np.linalg.inv(total)
 
 
 def _spread_of_probes(gain: np.ndarray, covariance: np.ndarray) -> np.ndarray:

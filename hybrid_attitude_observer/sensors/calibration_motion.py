@@ -22,11 +22,14 @@ class Motion:
 
     field: np.ndarray
     window: np.ndarray  # for each sample: 0, 1, 2 and so on
+    age: np.ndarray  # s since the start of the window
     attitude: np.ndarray  # matrices
     rate: np.ndarray  # rad/s, in the body frame
 
-    def attitude_before(self, delay: float) -> np.ndarray:
-        return self.attitude @ Rotation.from_rotvec(-delay * self.rate).as_matrix()
+    def attitude_before(self, delay: float, drift: float = 0.0) -> np.ndarray:
+        """As it was `delay` seconds earlier, and without a drift of the heading, in rad/s."""
+        steadied = Rotation.from_rotvec(np.outer(self.age, [0, 0, -drift])).as_matrix()
+        return steadied @ self.attitude @ Rotation.from_rotvec(-delay * self.rate).as_matrix()
 
     def window_sums(self, values: np.ndarray) -> np.ndarray:
         return np.add.reduceat(values, np.flatnonzero(np.diff(self.window, prepend=-1)))
@@ -51,7 +54,8 @@ def select_motion(t: np.ndarray, quaternion: np.ndarray, mag: np.ndarray) -> Mot
     before, now, after = (Rotation.from_quat(quaternion[rows + offset]) for offset in (-1, 0, 1))
     rate = (before.inv() * after).as_rotvec() / (t[rows + 1] - t[rows - 1])[:, None]
     window = np.repeat(np.arange(len(chosen)), [len(rows) for rows in chosen])
-    return Motion(mag[rows], window, now.as_matrix(), rate)
+    age = np.concatenate([t[rows] - t[rows[0]] for rows in chosen])
+    return Motion(mag[rows], window, age, now.as_matrix(), rate)
 
 
 def _windows(t: np.ndarray, quaternion: np.ndarray, mag: np.ndarray) -> list[np.ndarray]:

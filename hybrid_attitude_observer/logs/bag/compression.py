@@ -10,13 +10,14 @@ from ...errors import InputError, require
 ZSTD_MAGIC = b'\x28\xb5\x2f\xfd'
 MAX_BLOCK = 1 << 30  # bytes of one chunk or message, unpacked
 _PIECE = 1 << 20
+_FEED = 1 << 14  # an error loses what the same call had unpacked, so each is given little
 
 
 def unpack(codec: str, data: bytes) -> bytes:
     if codec in ('', 'none'):
         return data
     unpacked = bytearray()
-    for piece in unpack_stream(codec, [data]):
+    for piece in unpack_stream(codec, (data[at : at + _FEED] for at in range(0, len(data), _FEED))):
         unpacked += piece
         if len(unpacked) > MAX_BLOCK:
             raise InputError('a chunk unpacks to over 1 GiB, which is the limit: record smaller chunks')

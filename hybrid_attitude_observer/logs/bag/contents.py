@@ -13,8 +13,10 @@ class Contents:
         self.topics: dict[tuple[str, str], Topic] = {}
         self.receivers: dict[int, Callable[[int, bytes], None]] = {}  # by connection, for wanted topics only
         self.damaged = False
+        self._declared: dict[int, tuple[str, str, str]] = {}
 
     def declare(self, connection: int, name: str, kind: str, encoding: str) -> None:
+        self._declared[connection] = name, kind, encoding
         topic = self.topics.setdefault((name, kind), Topic(name, kind, encoding))
         if topic.holds and self._wanted(topic):
             self.receivers[connection] = topic.add
@@ -23,6 +25,8 @@ class Contents:
         check_size(max(map(len, self.topics.values()), default=0))
         self._progress(share)
 
-    def clear(self) -> None:
+    def start_again(self) -> None:
+        """Drop the samples, and keep the connections: the index may be the only place that still names them."""
         self.topics.clear()
-        self.receivers.clear()
+        for connection, declared in list(self._declared.items()):
+            self.declare(connection, *declared)

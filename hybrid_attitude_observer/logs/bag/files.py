@@ -116,7 +116,7 @@ def _read_file(path: Path, contents: Contents, alone: bool) -> str | None:
 
 
 def _read_by_index(reader: Any, contents: Contents) -> bool:
-    """Read a sound file with rosbags. Return False, with nothing kept, if the file needs salvage."""
+    """Read a sound file with rosbags. Return False, with no sample kept, if the file needs salvage."""
     try:
         reader.open()
         with contextlib.closing(reader):
@@ -129,11 +129,11 @@ def _read_by_index(reader: Any, contents: Contents) -> bool:
                 contents.receivers[c.id](receipt, data)
                 if count % 4096 == 0:
                     contents.progress(count / max(total, count))
-        if count == total and any(topic.holds == 'imu' for topic in contents.topics.values()):
+        if count == total and contents.topics:
             return True
     except (InputError, PermissionError):
         raise
     except Exception:  # damage surfaces as errors of every kind
         pass
-    contents.clear()
+    contents.start_again()
     return False

@@ -10,6 +10,7 @@ import struct
 import zlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 from .compression import unpack
 from .contents import Contents
@@ -43,7 +44,7 @@ def read_ros1(path: Path, contents: Contents) -> None:
 def _scan(path: Path, start: int, step: Step, chunk: bytes, contents: Contents) -> None:
     """Step through the records. After a malformed one, go on at the next thing that looks like a chunk."""
     next_chunk = re.compile(chunk, re.DOTALL)
-    with path.open('rb') as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+    with path.open('rb') as file, mmap.mmap(file.fileno(), _written(file), access=mmap.ACCESS_READ) as data:
         position = released = start
         while position < len(data):
             try:
@@ -55,6 +56,17 @@ def _scan(path: Path, start: int, step: Step, chunk: bytes, contents: Contents) 
                 contents.progress(position / len(data))
                 _release(data)
                 released = position
+
+
+def _written(file: BinaryIO) -> int:
+    """The size without the long run of zeros that a file system may leave at the end after a power loss."""
+    size = end = file.seek(0, 2)
+    block = b''
+    while not block:
+        start = file.seek(max(end - (1 << 20), 0))
+        block = file.read(end - start).rstrip(b'\0')
+        end = start + len(block)
+    return end if size - end > 512 else size
 
 
 def _find(pattern: re.Pattern[bytes], data: mmap.mmap, start: int) -> int:

@@ -30,7 +30,7 @@ def read(reading: Reading) -> Recording:
     with decoded(reading.open()) as file:
         lines = _lines(file)
         head = list(itertools.islice(lines, HEAD))
-        if re.search('[\0-\x08\x0e-\x19]', ''.join(head[:3]).rstrip('\0')):
+        if _is_binary(''.join(head)[:4096]):
             raise InputError(f'this is not a log of a known kind: give {FORMATS}')
         layout = find_layout(head, reading)
         rows = Rows(layout, head[layout.first_row :], reading)
@@ -40,6 +40,10 @@ def read(reading: Reading) -> Recording:
         given['t'] = 1.0
     with np.errstate(all='ignore'):
         return _assemble(table, layout, given, reading)
+
+
+def _is_binary(start: str) -> bool:
+    return len(re.findall('[\0-\x08\x0e-\x19]', start.rstrip('\0'))) > len(start) / 50
 
 
 def _lines(file: TextIO) -> Iterator[str]:
@@ -100,6 +104,8 @@ def _times(values: dict[str, np.ndarray], rows: np.ndarray, reading: Reading) ->
             'the time does not advance from most lines to the next: sort the lines by time, '
             'save the time with more digits, or give --sample-rate'
         )
+    if untimed := np.count_nonzero(~np.isfinite(t)):
+        reading.warn(f'{untimed} of the lines have no time')
     if len(t) > 1 and not 1e-5 < (step := usual_step(t)) <= 2:
         raise InputError(f'the samples would be {step:g} s apart: give the unit with --units t=ms or the like')
     return t

@@ -3,6 +3,7 @@
 import functools
 import itertools
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
@@ -13,7 +14,7 @@ from . import cells
 from .layout import Layout, split
 
 _BLOCK = 4096  # lines
-_COMMENTS = ('#', '//', '%')
+_COMMENT = re.compile(r'\s*(//|%|```|#(?!N/A|#+$|[A-Z/0]+[!?]$))')  # but not a spreadsheet's #DIV/0!
 _PADDING = '\0\x1a'  # what a power loss, or DOS, leaves at the end
 
 
@@ -42,11 +43,13 @@ class Rows:
             blocks.append(self._cell_by_cell(first, block) if clean is None else clean)
             count += len(blocks[-1])
             check_size(count)
+            if not block[-1].endswith('\n') and block[-1].strip(_PADDING) and not self._fault:
+                self._reading.note('The last line has no end. If the log was cut, its last number may be too')
         if self._fault and not count:
             raise self._fault
         if self._fault:
             self._reading.warn(f'The last line is left out, as cut short or as no sample ({self._fault})')
-        return np.concatenate(blocks)
+        return np.concatenate([block[~np.isnan(block).all(axis=1)] for block in blocks])
 
     def _at_once(self, block: list[str]) -> np.ndarray | None:
         separator = self._layout.separator
@@ -66,7 +69,7 @@ class Rows:
         rows = []
         for number, line in _records(first, block):
             row = split(line.strip(_PADDING + '\n'), self._layout.separator)
-            if not any(row) or row[0].startswith(_COMMENTS) or row == self._layout.names:
+            if not any(row) or _COMMENT.match(row[0]) or row == self._layout.names:
                 continue
             if self._fault:
                 raise self._fault
@@ -127,6 +130,6 @@ def _records(first: int, block: list[str]) -> Iterator[tuple[int, str]]:
 
 def _opens_quote(line: str) -> bool:
     """Whether the line ends within a quoted cell. A lone quote within a cell, as in 5" prop, opens nothing."""
-    if line.count('"') % 2 == 0 or not line.endswith('\n') or line.lstrip().startswith(_COMMENTS):
+    if line.count('"') % 2 == 0 or not line.endswith('\n') or _COMMENT.match(line):
         return False
     return line.replace('""', '').rpartition('"')[0][-1:] in ('', ',', ';', '\t', '|')
