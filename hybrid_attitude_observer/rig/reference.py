@@ -26,7 +26,6 @@ class Reference:
         self._max_rate = max_rate
         self._angles = angles.split(start)
         self._speeds = so3.ZERO
-        self._motion, self._dt = Motion(start), 0.0
         self._goal = (0.0, 0.0, self._angles[2])
 
     def aim(self, setpoint: Quat) -> None:
@@ -38,9 +37,14 @@ class Reference:
         wanted = so3.limit(so3.scale(way, 1.0 / APPROACH_TIME), self._max_rate)
         self._speeds = so3.blend(self._speeds, wanted, -math.expm1(-dt / RATE_TIME))
         self._angles = so3.add_scaled(self._angles, self._speeds, dt)
-        attitude = angles.join(self._angles)
-        rate = so3.scale(angles.turn_between(self._motion.attitude, attitude), 1.0 / dt)
-        # Each rate is a mean over its step, so the two lie half of each step apart.
-        acceleration = so3.scale(so3.sub(rate, self._motion.rate), 2.0 / (self._dt + dt))
-        self._motion, self._dt = Motion(attitude, rate, acceleration), dt
-        return self._motion
+        return _motion(self._angles, self._speeds, so3.scale(so3.sub(wanted, self._speeds), 1.0 / RATE_TIME))
+
+
+def _motion(now: Vec, speeds: Vec, accelerations: Vec) -> Motion:
+    """Differentiate over a fixed step of its own, so that uneven samples cannot shake the feed-forward."""
+    h = 1e-3
+    bent = so3.add_scaled(now, accelerations, 0.5 * h * h)
+    attitude = angles.join(now)
+    behind = angles.turn_between(angles.join(so3.add_scaled(bent, speeds, -h)), attitude)
+    ahead = angles.turn_between(attitude, angles.join(so3.add_scaled(bent, speeds, h)))
+    return Motion(attitude, so3.scale(so3.add(ahead, behind), 0.5 / h), so3.scale(so3.sub(ahead, behind), h**-2))

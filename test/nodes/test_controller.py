@@ -124,7 +124,7 @@ def test_it_ignores_bad_setpoints_follows_a_good_one_and_forgets_it(ros):
 
     def turns():
         bench.aim(rpy_degrees(0, 0, 20))
-        ros.wait(lambda: bench.wrenches[-1].wrench.torque.z > 0.1 or not bench.powered)
+        ros.wait(lambda: bench.wrenches[-1].wrench.torque.z > 0.4 or not bench.powered)
         wrench = bench.wrenches[-1]
         assert vector(wrench.wrench.force) == pytest.approx((0, 0, 1.25 * 9.81))
         assert wrench.header.frame_id == 'body'

@@ -40,6 +40,13 @@ def test_the_reference_arrives_at_a_limited_rate_the_short_way_and_with_no_more_
     assert max(map(angles.tilt, path)) <= max(angles.tilt(start), angles.tilt(goal)) + 1e-9
 
 
+def test_uneven_samples_do_not_shake_the_feed_forward():
+    reference = Reference(so3.IDENTITY, max_rate=1.0)
+    reference.aim(angles.join((0.0, 0.0, 2.0)))
+    accelerations = [reference.advance(dt).acceleration[2] for dt in [0.03, 1e-5, 1e-3] * 5]
+    assert accelerations == sorted(accelerations, reverse=True) and accelerations[-1] > 0
+
+
 @given(leans)
 def test_on_its_reference_the_law_cancels_gravity_and_no_more(lean):
     vehicle, attitude = Vehicle(mass_centre=(0.01, 0.0, 0.05)), angles.join(lean)
