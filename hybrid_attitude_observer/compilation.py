@@ -16,7 +16,7 @@ SWITCH = 'HYBRID_ATTITUDE_UNCOMPILED'
 
 MODULES = (
     *('batch', 'floats', 'pipeline'),
-    *('core/adaptive', 'core/aiding', 'core/bias', 'core/field', 'core/gravity', 'core/heading'),
+    *('core/adaptive', 'core/aiding', 'core/bias', 'core/field', 'core/gravity', 'core/heading', 'core/iron'),
     *('core/modes', 'core/observer', 'core/paper', 'core/profile', 'core/rest', 'core/sighting'),
     *('core/smoothing', 'core/so3', 'core/tuning', 'core/uncertainty', 'core/upset', 'core/wahba'),
     *('sensors/channel', 'sensors/clock', 'sensors/findings', 'sensors/intake', 'sensors/turning'),

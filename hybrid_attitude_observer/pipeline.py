@@ -97,6 +97,7 @@ class Pipeline:
         findings, profile = self.intake.findings, self.profile
         self._reported_at = findings.now
         findings.report_if(profile.field_disturbed, kind.FIELD_DISTURBED)
+        findings.report_if(profile.field_offset, kind.FIELD_OFFSET)
         findings.report_if(profile.field_steep, kind.FIELD_STEEP)
         findings.report_if(profile.velocity_refused, kind.VELOCITY_REFUSED)
         findings.report_if(profile.restarts > self._restarts, kind.RESTARTED)

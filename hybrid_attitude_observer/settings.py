@@ -55,7 +55,7 @@ class Settings(Declared):
         choices=('adaptive', 'paper'),
     )
     tilt_time_constant: float = setting(
-        2.0,
+        1.6,
         'Raising it lets acceleration tilt the estimate less, and gyro error tilt it more.',
         unit='s',
         low=0.1,

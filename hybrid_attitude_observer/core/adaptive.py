@@ -12,13 +12,13 @@ from .aiding import Aiding
 from .bias import Bias
 from .field import Field
 from .gravity import Gravity
+from .heading import Heading
 from .modes import Modes
 from .profile import Profile
 from .rest import Rest
 from .sighting import Sighting
 from .so3 import (
     GRAVITY,
-    ZERO,
     Mat,
     Vec,
     add,
@@ -35,145 +35,184 @@ from .so3 import (
     unit,
     unrotate,
 )
+from .uncertainty import Uncertainty
 from .upset import Upset
 
 CORRECTION_STEP: Final = 0.0185  # s; just short of 20 ms, so that jitter cannot halve the rate
+_INSTANT: Final = 1e-9  # s; a sample that takes no time still has to count in a mean
+_LEAST_FORCE: Final = 0.1 * GRAVITY  # less than this is a fall, which shows no up
+
+
+class Block:
+    """The samples from one correction to the next, summed. The force and the field are in the gyro's frame."""
+
+    def __init__(self) -> None:
+        self.time = 0.0
+        self.turn = (0.0, 0.0, 0.0)
+        self.force = (0.0, 0.0, 0.0)
+        self.force_time = 0.0
+        self.field = (0.0, 0.0, 0.0)
+        self.fields = 0.0
+
+    def clear(self) -> None:
+        self.time = self.force_time = self.fields = 0.0
+        self.turn = self.force = self.field = (0.0, 0.0, 0.0)
 
 
 class AdaptiveProfile(Profile):
     def __init__(self, modes: Modes, sightings: list[Sighting]) -> None:
         super().__init__(modes, sightings)
         self.gravity = Gravity()
-        self.field = Field()
-        self.bias = Bias()
-        self.rest = Rest()
-        self.upset = Upset()
         self.aiding = Aiding()
+        self.field = Field()
+        self.heading = Heading()
+        self.rest = Rest()
+        self.bias = Bias()
+        self.upset = Upset()
+        self.uncertainty = Uncertainty()
+        self._block = Block()
         self._age = 0.0  # s since the start or the latest restart
-        self._heading_time = 0.0  # s of trusted north that the heading rests on
-        self._heading_gain = 0.0
-        self._time = 0.0  # this and the sums below run from one correction to the next
-        self._turn = ZERO
-        self._force = ZERO
-        self._force_time = 0.0
-        self._field = ZERO
-        self._field_count = 0.0
 
     def update(self, dt: float, gyro: Vec, accel: Vec, mag: Vec, velocity: Vec) -> None:
+        block = self._block
+        dt = max(dt, _INSTANT)
         turn = scale(sub(gyro, self.gyro_bias), dt)
         self.frame = multiply(self.frame, exp(turn))
-        self._time += dt
-        self._turn = add_scaled(self._turn, gyro, dt)
+        block.time += dt
+        block.turn = add_scaled(block.turn, gyro, dt)
         if not math.isnan(accel[0]):
             midway = add_scaled(accel, cross(turn, accel), -0.5)  # the sample is a mean over the step
-            self._force = add_scaled(self._force, rotate(self.frame, midway), dt + 1e-12)
-            self._force_time += dt + 1e-12
+            block.force = add_scaled(block.force, rotate(self.frame, midway), dt)
+            block.force_time += dt
         if not math.isnan(mag[0]):
-            self._field = add(self._field, rotate(self.frame, mag))
-            self._field_count += 1.0
+            block.field = add(block.field, rotate(self.frame, mag))
+            block.fields += 1.0
         if not math.isnan(velocity[0]):
             self.aiding.see(velocity)
-        if (
-            self._time >= CORRECTION_STEP
-            or not self.started
-            or (self._field_count > 0.0 and not self._heading_known and not self.field.present())
-        ):
-            self._correct(self._time + 1e-12)
+        if block.time >= CORRECTION_STEP or not self.started or (block.fields > 0.0 and not self.field.present()):
+            if self.started or block.force_time > 0.0:
+                self._correct(block)
+            block.clear()
         self.attitude = multiply(self.observer.attitude, self.frame)
 
     def suspect(self) -> None:
         self.upset.suspect()
-        self.gravity.quick.forget()
-        self.gravity.steady.forget()
-        self.field.smooth.forget()
+        self.gravity.forget()
+        self.field.forget()
 
-    def _correct(self, dt: float) -> None:
-        self.frame = normalise(self.frame)
-        gyro = scale(self._turn, 1.0 / dt)
-        has_force = self._force_time > 0.0
-        force = scale(self._force, 1.0 / self._force_time) if has_force else self.gravity.slow.value
-        self.field.age += dt
-        if self._field_count > 0.0:
-            self.field.see(scale(self._field, 1.0 / self._field_count))
-        self._time = self._force_time = self._field_count = 0.0
-        self._turn = self._force = self._field = ZERO
+    def _correct(self, block: Block) -> None:
+        dt = block.time
+        gyro = scale(block.turn, 1.0 / dt)
+        rate = norm(sub(gyro, self.gyro_bias))
+        force = scale(block.force, 1.0 / block.force_time) if block.force_time > 0.0 else self.gravity.value
         if not self.started:
-            if not has_force:
-                return
             self.gravity.restart(force)
             self.started = True
-
         self._age += dt
+        self.frame = normalise(self.frame)
+
         estimated = self.observer.triad(self.observer.attitude)
-        up = self._find_up(dt, force, estimated)
-        self.field.judge(dt, up, True)
-        magnetic = self.field.north(up)
+        up = self._find_up(dt, force, rate, estimated)
         sighted = self._sighted_north(dt, up)
-        north = add_scaled(sighted, magnetic, self.field.trust)
-        weight = min(norm(north), 1.0)
+        north = self._find_north(block, up, sighted)
         triad = self._triad(up, north, estimated)
+        weight = min(norm(north), 1.0)
         self._observe(dt, triad, weight)
-        self._learn_bias(dt, gyro, force, triad, weight, sighted)
-        rate = norm(sub(gyro, self.gyro_bias))
-        if self._age > tuning.RESTART_GRACE and self.upset.found(
-            dt, rate, self.gravity, self.field, estimated, sighted
-        ):
+        self._watch_for_rest(dt, gyro, force, sighted)
+        self._watch_drift(dt, triad, weight)
+        self._assess(dt, rate, triad)
+        settled = self._age > tuning.RESTART_GRACE
+        if settled and self.upset.found(dt, rate, self.gravity, self.field, estimated, sighted):
             self._restart()
 
-    def _find_up(self, dt: float, force: Vec, estimated: Mat) -> Vec:
-        gravity, aiding, gains = self.gravity, self.aiding, self.gains
-        velocity = gravity.slow.velocity
-        if aiding.active:
-            velocity = sub(velocity, scale(aiding.velocity(), tuning.AID_SHARE))
-        gravity.schedule(dt, self._age, velocity, gains.tilt_time_constant, gains.manoeuvre_speed)
+    def _find_up(self, dt: float, force: Vec, rate: float, estimated: Mat) -> Vec:
+        gravity, aiding, world = self.gravity, self.aiding, self.observer.attitude
+        gravity.schedule(dt, self._age, rate, self._bias_variance(estimated[1]), self.gains)
         gravity.update(dt, force)
-        if not aiding.active:
-            return unit(gravity.slow.value)
-        world = self.observer.attitude
-        aiding.update(dt, rotate(world, add_scaled(force, estimated[0], -GRAVITY)), world, gravity.bandwidth)
-        return unit(sub(gravity.slow.value, aiding.acceleration(gravity.bandwidth)))
+        if aiding.active:
+            aiding.update(dt, rotate(world, add_scaled(force, estimated[0], -GRAVITY)), gravity.bandwidth)
+            acceleration = unrotate(world, aiding.acceleration(gravity.bandwidth))
+            gravity.discount(acceleration, unrotate(world, aiding.velocity()))
+            self.velocity_refused = aiding.refused()
+        return unit(gravity.value) if dot(gravity.value, gravity.value) > _LEAST_FORCE * _LEAST_FORCE else estimated[0]
+
+    def _find_north(self, block: Block, up: Vec, sighted: Vec) -> Vec:
+        """As long as the weight that it deserves. A wrong tilt turns north too, so sway lowers that weight."""
+        field = self.field
+        field.age += block.time
+        if block.fields > 0.0:
+            field.see(scale(block.field, 1.0 / block.fields), self.frame)
+        sway = self.gravity.sway() / tuning.HARMLESS_SWAY
+        tilt_weight = 1.0 / (1.0 + sway * sway)
+        if field.judge(block.time, up, tilt_weight, self.upset.turned):
+            self.heading.time = 0.0
+        magnetic = field.north(up)
+        self.field_steep = field.present() and dot(magnetic, magnetic) == 0.0
+        self.field_disturbed = field.present() and field.misfit > 2.5 * tuning.FIELD_TOLERANCE + self.gravity.sway()
+        self.field_offset = field.iron.in_use
+        return scale(add_scaled(sighted, magnetic, field.trust), tilt_weight)
 
     def _observe(self, dt: float, triad: Mat, weight: float) -> None:
         observer = self.observer
-        if self._age > tuning.HEADING_WAIT:
-            fading = self._heading_time / (2.0 * self.gains.heading_time_constant)
-            self._heading_time = max(self._heading_time + (weight - fading * fading) * dt, 0.0)
-        self._heading_gain = min(tuning.TILT_GAIN, 2.0 * weight / max(self._heading_time, 1e-9))
+        if self._age < tuning.HEADING_WAIT:
+            self.heading.time = 0.0
+        self.heading.schedule(dt, weight, self.gains.heading_time_constant)
         observer.k_r = tuning.TILT_GAIN
-        observer.k_first = self._heading_gain / observer.modes.weights[1]
-        adopted = self._adopt_first(triad, weight > 0.0)
-        observer.update(0.0 if adopted else dt, ZERO, triad)
+        observer.k_first = self.heading.gain / observer.modes.weights[1]
+        observer.update(0.0 if self._adopt_first(triad, weight > 0.0) else dt, (0.0, 0.0, 0.0), triad)
         self.innovation = unrotate(self.frame, observer.innovation)
 
-    def _learn_bias(self, dt: float, gyro: Vec, force: Vec, triad: Mat, weight: float, sighted: Vec) -> None:
-        bias, rest, gravity = self.bias, self.rest, self.gravity
+    def _watch_for_rest(self, dt: float, gyro: Vec, force: Vec, sighted: Vec) -> None:
+        rest = self.rest
+        north = sighted if dot(sighted, sighted) > 0.0 else self.field.north(unit(self.gravity.quick.value))
+        if rest.update(dt, gyro, unrotate(self.frame, force), unrotate(self.frame, north)):
+            self.at_rest = rest.still
+            if rest.level and self.gains.do_bias_estimation:
+                self.bias.learn_at_rest(rest)
+                if norm(sub(self.bias.value, self.gyro_bias)) > tuning.REST_RATE_CHANGE:
+                    self._begin_again()  # the low-passes hold the drift of the old bias
+
+    def _watch_drift(self, dt: float, triad: Mat, weight: float) -> None:
+        """Whatever is fixed in the world turns in the gyro's frame as fast as the bias is wrong."""
+        bias, gravity, observer = self.bias, self.gravity, self.observer
         bias.predict(dt, self.frame, gravity.bandwidth)
-        north = unrotate(self.frame, triad[1]) if weight > 0.0 else ZERO
-        up_body = unit(unrotate(self.frame, gravity.quick.value))
-        if self.field.present() and dot(sighted, sighted) == 0.0:
-            north = unrotate(self.frame, self.field.north(unit(gravity.quick.value)))
-        ended = rest.update(dt, gyro, unrotate(self.frame, force), north)
-        self.at_rest = rest.still
-        if not self.gains.do_bias_estimation:
-            return
-        if ended and rest.level:
-            bias.learn_at_rest(rest.rate, rest.up.mean, rest.still)
-        if self._age > tuning.BIAS_WAIT and self.upset.evidence == 0.0 and self.upset.suspicion <= 0.0:
-            velocity = sub(gravity.slow.velocity, self.aiding.velocity())
-            drift = scale(cross(triad[0], velocity), gravity.bandwidth**2 / GRAVITY)
-            noise = tuning.DRIFT_NOISE
+        if self.gains.do_bias_estimation and self._age > tuning.BIAS_WAIT and not self.upset.in_doubt():
+            drift = scale(cross(triad[0], gravity.velocity), gravity.bandwidth * gravity.bandwidth / GRAVITY)
+            noise = tuning.DRIFT_NOISE * max(1.0, gravity.sway() / tuning.DRIFT_SWAY)
             bias.learn_from_tilt(dt, drift, triad[1], noise)
             bias.learn_from_tilt(dt, drift, triad[2], noise)
-            if weight > 0.01:
-                turn = -self.observer.k_first * dot(self.observer.innovation, triad[0])
-                bias.learn_from_heading(dt, turn, up_body, tuning.HEADING_DRIFT_NOISE / math.sqrt(weight))
+            if weight > 0.01 and observer.mode == 1 and self.heading.time > tuning.HEADING_SETTLED:
+                turn = -observer.k_first * dot(observer.innovation, triad[0])
+                noise = tuning.HEADING_DRIFT_NOISE / math.sqrt(weight)
+                bias.learn_from_heading(dt, turn, unrotate(self.frame, triad[0]), noise)
         self.gyro_bias = bias.value
 
+    def _assess(self, dt: float, rate: float, triad: Mat) -> None:
+        uncertainty = self.uncertainty
+        across = self._bias_variance(triad[1])
+        estimated = self.observer.triad(self.observer.attitude)
+        uncertainty.update_tilt(dt, rate, self.gravity, across, self.upset.doubt() + norm(sub(triad[0], estimated[0])))
+        astray = 0.15 * self.field.trust * norm(sub(triad[1], estimated[1]))
+        uncertainty.update_heading(dt, rate, self.heading, self._bias_variance(triad[0]), astray)
+        self.tilt_variance = uncertainty.tilt_variance
+        self.heading_variance = uncertainty.heading_variance
+
+    def _bias_variance(self, axis: Vec) -> float:
+        return self.bias.variance_along(unrotate(self.frame, axis)) if self.gains.do_bias_estimation else 0.0
+
     def _restart(self) -> None:
-        self.restarts += 1
-        self._age = self._heading_time = 0.0
-        self.gravity.restart(self.gravity.steady.value)
+        """Starting and recovering are one mechanism. What was learned about the sensors is kept."""
+        if self._age > tuning.BIAS_WAIT:  # before that, it had not finished starting
+            self.restarts += 1
+        self._age = 0.0
+        self._begin_again()
         self.field.misfit = 0.0
+        self.upset.clear()
+        self.uncertainty.lose_heading()
+
+    def _begin_again(self) -> None:
+        self.gravity.restart(self.gravity.steady.value)
+        self.heading.time = 0.0
+        self.field.forget_frame()
         self.bias.restart()
         self.aiding.restart()
-        self.upset.clear()

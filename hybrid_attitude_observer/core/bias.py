@@ -2,10 +2,8 @@
 
 from . import tuning
 from .gravity import Lag
+from .rest import GREATEST_BIAS, Rest
 from .so3 import (
-    EAST,
-    NORTH,
-    UP,
     ZERO,
     Mat,
     Quat,
@@ -14,6 +12,7 @@ from .so3 import (
     add_scaled,
     apply,
     apply_transposed,
+    blend,
     clamp,
     cross,
     dot,
@@ -21,6 +20,7 @@ from .so3 import (
     reject,
     rotate,
     scale,
+    sub,
     to_matrix,
     unit,
 )
@@ -30,7 +30,9 @@ class Bias:
     def __init__(self) -> None:
         self.value = ZERO
         variance = tuning.BIAS_START**2
-        self.covariance: Mat = (scale(EAST, variance), scale(NORTH, variance), scale(UP, variance))
+        self.covariance: Mat = ((variance, 0.0, 0.0), (0.0, variance, 0.0), (0.0, 0.0, variance))
+        self._before = ZERO
+        self._trend = ZERO  # rad/s²: how the estimate has lately been moving
         # Gravity shows the drift only after its low-pass, so the model goes through the same one.
         self._x = Lag(ZERO)
         self._y = Lag(ZERO)
@@ -49,12 +51,17 @@ class Bias:
         self._y.update(dt, rows[1], bandwidth)
         self._z.update(dt, rows[2], bandwidth)
         self._removed.update(dt, rotate(frame, self.value), bandwidth)
-        p = self.covariance
-        walk = tuning.BIAS_WALK**2 * dt
+        # An estimate that keeps moving one way has not arrived, whatever the covariance says.
+        self._trend = blend(
+            self._trend, scale(sub(self.value, self._before), 1.0 / dt), dt / (tuning.BIAS_TREND_TIME + dt)
+        )
+        self._before = self.value
+        p = add_outer(self.covariance, self._trend, scale(self._trend, tuning.BIAS_TREND_GAIN * dt))
+        walk = tuning.BIAS_WALK * tuning.BIAS_WALK * dt
         self.covariance = (
-            add_scaled(p[0], EAST, walk),
-            add_scaled(p[1], NORTH, walk),
-            add_scaled(p[2], UP, walk),
+            add_scaled(p[0], (1.0, 0.0, 0.0), walk),
+            add_scaled(p[1], (0.0, 1.0, 0.0), walk),
+            add_scaled(p[2], (0.0, 0.0, 1.0), walk),
         )
 
     def learn_from_tilt(self, dt: float, drift: Vec, axis: Vec, noise: float) -> None:
@@ -66,23 +73,24 @@ class Bias:
     def learn_from_heading(self, dt: float, drift: float, up_body: Vec, noise: float) -> None:
         self._correct(up_body, drift, noise * noise / dt)
 
-    def learn_at_rest(self, rate: Vec, up_body: Vec, vertical_too: bool) -> None:
-        first = unit(reject(EAST if abs(up_body[0]) < 0.9 else NORTH, up_body))
-        self._measure(first, rate)
-        self._measure(cross(up_body, first), rate)
-        if vertical_too:
-            self._measure(up_body, rate)
+    def learn_at_rest(self, rest: Rest) -> None:
+        up = rest.up.mean
+        first = unit(reject((1.0, 0.0, 0.0) if abs(up[0]) < 0.9 else (0.0, 1.0, 0.0), up))
+        self._learn_about(first, rest, rest.up.slowest_turn())
+        self._learn_about(cross(up, first), rest, rest.up.slowest_turn())
+        if rest.still:
+            self._learn_about(up, rest, rest.north.slowest_turn())
+        self._before = self.value
 
-    def _measure(self, axis: Vec, rate: Vec) -> None:
-        surprise = dot(axis, rate) - dot(axis, self.value)
-        variance = tuning.REST_NOISE**2
-        if surprise * surprise > 25.0 * (variance + self.variance_along(axis)):  # the bias has stepped
-            self.covariance = add_outer(self.covariance, axis, scale(axis, surprise * surprise))
-        self._correct(axis, surprise, variance)
+    def _learn_about(self, axis: Vec, rest: Rest, slowest_turn: float) -> None:
+        """A surprise that could yet be a turn too slow to have shown waits for a longer rest."""
+        surprise = dot(axis, sub(rest.rate, self.value))
+        if not 2.0 * tuning.REST_NOISE < abs(surprise) < slowest_turn:
+            self._correct(axis, surprise, rest.variance)
 
     def _correct(self, row: Vec, surprise: float, variance: float) -> None:
         spread = apply(self.covariance, row)
         gain = scale(spread, 1.0 / (dot(row, spread) + variance))
-        surprise = clamp(surprise, -tuning.GREATEST_BIAS, tuning.GREATEST_BIAS)
-        self.value = limit(add_scaled(self.value, gain, surprise), 2.0 * tuning.GREATEST_BIAS)
+        surprise = clamp(surprise, -GREATEST_BIAS, GREATEST_BIAS)
+        self.value = limit(add_scaled(self.value, gain, surprise), 2.0 * GREATEST_BIAS)
         self.covariance = add_outer(self.covariance, scale(gain, -1.0), spread)

@@ -1,12 +1,15 @@
 """Gravity in the gyro's frame, told from acceleration by the fact that speed is bounded."""
 
+import math
 from typing import Final
 
 from . import tuning
-from .smoothing import LowPass, peak
+from .profile import Gains
+from .smoothing import LowPass, follow, peak
 from .so3 import GRAVITY, ZERO, Vec, add_scaled, clamp, norm, sub
 
 DAMPING: Final = 0.7071  # Butterworth: the flattest passband
+START_BANDWIDTH: Final = 2.45  # √6 / age makes the low-pass a least-squares fit to all that it has seen
 
 
 class Lag:
@@ -24,29 +27,53 @@ class Lag:
 
 class Gravity:
     def __init__(self) -> None:
-        self.slow = Lag(ZERO)
+        self.value = ZERO  # m/s², pointing up
+        self.velocity = ZERO  # m/s: the recent change of velocity that nothing has accounted for
+        self.bandwidth = 1.0  # rad/s
         self.quick = LowPass(tuning.SMOOTHING_TIME)
         self.steady = LowPass(tuning.SMOOTHING_TIME)  # `quick`, smoothed again
         self.strain = 0.0  # how far the length of `steady` is from g, as a share
-        self.speed = 0.0  # m/s: the greatest recent change of velocity
-        self.bandwidth = 0.0  # rad/s
+        self._slow = Lag(ZERO)
+        self._speed = 0.0  # peaks of `velocity`: a long one over manoeuvres, and a short one
+        self._recent_speed = 0.0
+        self._rate = 0.0
 
     def restart(self, force: Vec) -> None:
-        self.slow = Lag(force)
-        self.speed = 0.0
+        self._slow = Lag(force)
+        self.value, self.velocity = force, ZERO
+        self._speed = self._recent_speed = 0.0
 
-    def schedule(self, dt: float, age: float, velocity: Vec, time_constant: float, usual_speed: float) -> None:
-        """Choose the bandwidth. The tilt error is about bandwidth × speed / g, so slow down as speed grows.
+    def forget(self) -> None:
+        self.quick.forget()
+        self.steady.forget()
 
-        A wrong tilt also looks like speed, but leaves the force's length alone, and so does not count.
-        """
-        speed = norm(velocity) if self.strain >= tuning.MANOEUVRE_STRAIN else 0.0
-        self.speed = peak(self.speed, speed, dt, tuning.MANOEUVRE_MEMORY)
-        slowing = clamp(usual_speed / max(self.speed, 1e-9), tuning.GREATEST_SLOWING, 1.0)
-        starting = tuning.START_BANDWIDTH / (age + tuning.START_AGE)
-        self.bandwidth = min(max(slowing / time_constant, starting), 0.5 / max(dt, 1e-9))
+    def sway(self) -> float:
+        """About the greatest angle by which recent motion may have tilted the result."""
+        return self._recent_speed * self.bandwidth / GRAVITY
+
+    def schedule(self, dt: float, age: float, rate: float, bias_variance: float, gains: Gains) -> None:
+        """Choose the bandwidth: motion tilts the result by bandwidth × speed / g, and drift by drift / bandwidth."""
+        speed = norm(self.velocity)
+        self._recent_speed = peak(self._recent_speed, speed, dt, tuning.SWAY_MEMORY)
+        # A wrong tilt also looks like speed, but leaves the force's length alone, and must not slow its repair.
+        manoeuvre = speed if self.strain >= tuning.MANOEUVRE_STRAIN else 0.0
+        self._speed = peak(self._speed, manoeuvre, dt, tuning.MANOEUVRE_MEMORY)
+        for_speed = clamp(gains.manoeuvre_speed / max(self._speed, 1e-9), tuning.FAST_VEHICLE_SHARE, 1.0)
+
+        self._rate = follow(self._rate, rate, dt, tuning.SWAY_MEMORY)
+        drift = self._rate / tuning.BRISK_RATE + math.sqrt(bias_variance) / tuning.UNKNOWN_BIAS
+        for_drift = clamp(math.sqrt(drift), tuning.QUIET_GYRO_SHARE, 1.0)
+
+        starting = START_BANDWIDTH / (age + tuning.START_AGE)
+        self.bandwidth = min(max(for_speed * for_drift / gains.tilt_time_constant, starting), 0.5 / dt)
 
     def update(self, dt: float, force: Vec) -> None:
         self.steady.update(dt, self.quick.update(dt, force))
         self.strain = abs(norm(self.steady.value) / GRAVITY - 1.0)
-        self.slow.update(dt, force, self.bandwidth)
+        self._slow.update(dt, force, self.bandwidth)
+        self.value, self.velocity = self._slow.value, self._slow.velocity
+
+    def discount(self, acceleration: Vec, velocity: Vec) -> None:
+        """Take out the part that is known to be motion."""
+        self.value = sub(self.value, acceleration)
+        self.velocity = sub(self.velocity, velocity)

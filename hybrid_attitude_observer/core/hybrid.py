@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 from ..errors import InputError
 from .design import as_mat, as_vec, design_modes, hysteresis_bound, principal_axes
 from .observer import Observer
-from .so3 import IDENTITY, ZERO, Vec, scale
+from .so3 import IDENTITY, ZERO, Quat, Vec, scale
 from .wahba import measured_triad
 
 _LARGEST = 1e9  # of any gain, weight, rate or step: products of a few stay far from overflow
@@ -96,6 +96,11 @@ class HybridObserver:
     def attitude(self) -> Rotation:
         """From the body to the world."""
         return Rotation.from_quat(self._core.attitude)
+
+    @property
+    def quaternion(self) -> Quat:
+        """The attitude as x, y, z, w, at a fraction of the cost."""
+        return self._core.attitude
 
     @property
     def gyro_bias(self) -> np.ndarray:

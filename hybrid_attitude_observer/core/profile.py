@@ -61,6 +61,7 @@ class Profile:
         self.at_rest = False
         self.field_disturbed = False
         self.field_steep = False
+        self.field_offset = False
         self.velocity_refused = False
         self.restarts = 0
         self._tilt_known = False

@@ -1,7 +1,11 @@
 """Finding rest, at which the gyro reads its own bias. A slow turn is not rest."""
 
+from typing import Final
+
 from . import tuning
 from .so3 import ZERO, Vec, add_scaled, blend, dot, norm, scale, sub, unit
+
+GREATEST_BIAS: Final = 0.35  # rad/s; 20°/s is the most that MEMS data sheets allow
 
 
 class Stillness:
@@ -14,6 +18,10 @@ class Stillness:
 
     def add(self, dt: float, direction: Vec) -> None:
         self._sum = add_scaled(self._sum, direction, dt)
+
+    def slowest_turn(self) -> float:
+        """The slowest turn, in rad/s, that would surely have shown by now; 0 with no direction to go by."""
+        return 3.0 * tuning.REST_DRIFT / (self.blocks * tuning.REST_BLOCK) if self.blocks > 0 else 0.0
 
     def close(self, quiet: bool) -> None:
         direction = unit(self._sum)
@@ -33,6 +41,7 @@ class Rest:
         self.up = Stillness()
         self.north = Stillness()
         self.rate = ZERO  # the gyro's mean over the block before the latest
+        self.variance = 0.0  # of `rate`
         self.level = False  # no turn about a horizontal axis
         self.still = False  # and none about the vertical
         self._latest = ZERO
@@ -55,11 +64,13 @@ class Rest:
     def _close(self) -> None:
         mean = scale(self._sum, 1.0 / self._time)
         variance = self._squares / self._time - dot(mean, mean)
-        quiet = variance < tuning.REST_VIBRATION**2 and norm(mean) < tuning.GREATEST_BIAS
+        quiet = variance < tuning.REST_VIBRATION**2 and norm(mean) < GREATEST_BIAS
         quiet = quiet and (self.up.blocks == 0 or norm(sub(mean, self._latest)) < tuning.REST_RATE_CHANGE)
         self.up.close(quiet)
         self.north.close(quiet)
         self.rate = self._latest
+        change = sub(mean, self.rate)
+        self.variance = tuning.REST_NOISE**2 + dot(change, change)
         self._latest = mean
         self.level = self.up.blocks >= 2
         if self.north.blocks > 0:

@@ -1,48 +1,77 @@
+"""The adaptive profile's constants of judgement, each with its reason.
+
+`benchmarks/sensitivity.py` moves all of them at random, to show that none is finely fitted.
+Constants that follow from physics or from a data sheet stand beside the code that uses them.
+"""
+
 from typing import Final
 
-SMOOTHING_TIME: Final = 0.25
-MANOEUVRE_STRAIN: Final = 0.05
-MANOEUVRE_MEMORY: Final = 10.0
-GREATEST_SLOWING: Final = 0.1
-START_BANDWIDTH: Final = 2.5
-START_AGE: Final = 0.5
-FIELD_TOLERANCE: Final = 0.1
-FIELD_DOUBT_TIME: Final = 1.0
-STRENGTH_DOUBT_TIME: Final = 3.0
-FIELD_LEAST_MEMORY: Final = 1.0
-FIELD_MEMORY: Final = 60.0
-FIELD_FORGETTING: Final = 0.5
-FIELD_RELEARNING: Final = 0.05
-REST_DRIFT: Final = 0.005
-REST_BLOCK: Final = 1.5
-REST_VIBRATION: Final = 0.07
-REST_RATE_CHANGE: Final = 0.01
-REST_NOISE: Final = 3e-4
-GREATEST_BIAS: Final = 0.35
-GREATEST_BLIND_BIAS: Final = 0.035
-BIAS_START: Final = 0.03
-BIAS_WALK: Final = 1e-4
-BIAS_WAIT: Final = 2.0
-DRIFT_NOISE: Final = 0.02
-HEADING_DRIFT_NOISE: Final = 0.05
-SUSPICION_TIME: Final = 1.0
-SUSPICION_MARGIN: Final = 0.03
-TURN_MEMORY: Final = 5.0
-CALM_STRAIN: Final = 0.25
-FALLEN_LEAN: Final = 1.0
-MOVED_SHIFT: Final = 0.4
-LOST_COSINE: Final = 0.85
-UPSET_TIME: Final = 0.25
-FALL_TIME: Final = 3.0
-ACQUITTAL_TIME: Final = 1.0
-RIGID_MISFIT: Final = 0.2
-EXACT_MISFIT: Final = 0.03
-RESTART_GRACE: Final = 0.5
-HEADING_WAIT: Final = 0.25
-TILT_GAIN: Final = 20.0
-VELOCITY_NOISE: Final = 0.5
-AGILITY_MEMORY: Final = 1.0
-AID_BANDWIDTH: Final = 1.0
-AID_MEMORY: Final = 30.0
-AID_PRIOR: Final = 0.01
-AID_SHARE: Final = 1.0
+SMOOTHING_TIME: Final = 0.25  # s; removes vibration and noise, yet shows an upset within half a second
+
+# Gravity
+MANOEUVRE_STRAIN: Final = 0.05  # of g; more than an accelerometer's scale error, so it means motion
+MANOEUVRE_MEMORY: Final = 10.0  # s; one manoeuvre announces the next
+SWAY_MEMORY: Final = 2.0  # s; about one swing of a hand or a multirotor
+FAST_VEHICLE_SHARE: Final = 0.1  # of the bandwidth, at least; below it, drift exceeds any gain
+QUIET_GYRO_SHARE: Final = 0.45  # of the bandwidth, at least; even a resting gyro wanders
+BRISK_RATE: Final = 3.0  # rad/s; here the gyro's scale errors call for the full bandwidth
+UNKNOWN_BIAS: Final = 0.025  # rad/s; and so does this much doubt about the bias
+START_AGE: Final = 0.1  # s; the first sample counts for this long
+TILT_GAIN: Final = 20.0  # 1/s; gravity is smooth already, so the observer follows it closely
+
+# Heading
+HEADING_WAIT: Final = 0.25  # s after a start, until the tilt is good enough to judge north by
+HARMLESS_SWAY: Final = 0.1  # rad; at this sway, north counts half
+FIELD_TOLERANCE: Final = 0.1  # of the strength; what calibration errors and an ordinary room account for
+FIELD_DOUBT_TIME: Final = 1.0  # s; a disturbance that passes through the normal shape is still one
+STRENGTH_DOUBT_TIME: Final = 3.0  # s; the same for the strength, which must hold to vouch for an upset
+FIELD_FIRST_LOOK: Final = 0.5  # s; the first field seen is taken as the normal one
+FIELD_MEMORY: Final = 60.0  # s; the normal field follows a journey
+FIELD_PROOF: Final = 3.0  # s of turning; the least that makes another field the normal one
+FIELD_PATIENCE: Final = 20.0  # s; the most turning that it takes, and the least rest
+TURNING_SPREAD: Final = 0.05  # attitudes that differ by 15° RMS count as turning
+IRON_MEMORY: Final = 5.0  # s; long enough for a turn, and too short for the gyro to drift
+IRON_WAIT: Final = 2.0  # s of data before the first fit
+IRON_LEAST: Final = 0.05  # of the strength; a smaller variation is no magnet's
+IRON_DAMPING: Final = 0.01  # well below the spread that it takes to fit at all
+IRON_BREATHING: Final = 0.02  # of the variation; a level turn with a magnet gives this at a dip of 78°
+IRON_EXPLAINED: Final = 0.8  # of the variation; a magnet in the room explains far less
+
+# Gyro bias
+BIAS_START: Final = 0.03  # rad/s; an uncalibrated MEMS gyro
+BIAS_WALK: Final = 1e-4  # rad/s/√s; warming up
+BIAS_WAIT: Final = 2.0  # s after a start, in which gravity settles and does not drift
+BIAS_TREND_TIME: Final = 5.0  # s; longer than gravity's lag, so that a trend is no mere swing
+BIAS_TREND_GAIN: Final = 10.0  # s; how long a trend is expected to go on
+DRIFT_NOISE: Final = 0.02  # rad/s·√s; how motion disturbs the drift of gravity
+DRIFT_SWAY: Final = 0.1  # rad; beyond this sway, that noise grows with it
+HEADING_DRIFT_NOISE: Final = 0.08  # rad/s·√s; north is several times less steady than gravity
+HEADING_SETTLED: Final = 0.5  # s of north; before that, its correction is a start and no drift
+REST_BLOCK: Final = 1.5  # s; a turn of 0.2°/s shows within it
+REST_DRIFT: Final = 0.005  # rad; above the noise of a block's mean direction
+REST_VIBRATION: Final = 0.07  # rad/s; motors may be spinning
+REST_RATE_CHANGE: Final = 0.01  # rad/s; no bias changes by this from one block to the next
+REST_NOISE: Final = 3e-4  # rad/s; the error of a block's mean rate
+GREATEST_BLIND_BIAS: Final = 0.035  # rad/s; with no north, a greater vertical rate is taken as a turn
+
+# Upsets
+CALM_STRAIN: Final = 0.25  # of g; beyond it, the force says too little about up to restart from
+FALLEN_LEAN: Final = 1.0  # a chord of 60°; no calm vehicle holds its force so far from the vertical
+MOVED_SHIFT: Final = 0.4  # of the strength; half of what a half turn in heading gives at mid latitudes
+LOST_ANGLE: Final = 0.55  # rad; a further direction this far off is no noise
+RIGID_MISFIT: Final = 0.2  # of the strength; allows for the acceleration of ordinary motion
+EXACT_MISFIT: Final = 0.012  # of the strength; a magnet matches this by chance about once in a hundred
+UPSET_TIME: Final = 0.25  # s of evidence when two sensors agree
+FALL_TIME: Final = 3.0  # s of evidence from gravity alone, which a manoeuvre could fake for a moment
+ACQUITTAL_TIME: Final = 1.0  # s in which evidence fades
+RESTART_GRACE: Final = 0.5  # s; the observer needs this long to cross a half turn
+SUSPICION_TIME: Final = 1.0  # s after a break in the data; the smoothed sensors have settled by then
+SUSPICION_MARGIN: Final = 0.03  # rad; a smaller missed turn is left to the ordinary correction
+
+# Velocity aiding
+VELOCITY_NOISE: Final = 0.5  # m/s; a poor GPS fix
+USUAL_DELAY: Final = 0.5  # s; a slow receiver
+GREATEST_DELAY: Final = 1.0  # s; beyond it, extrapolating does harm
+AID_BANDWIDTH: Final = 1.0  # rad/s; above gravity's, and low enough to ride out the delay
+AID_MEMORY: Final = 30.0  # s; several manoeuvres
+AID_PRIOR: Final = 0.002  # (m/s²)²; the aid is believed as given until a gentle manoeuvre says otherwise

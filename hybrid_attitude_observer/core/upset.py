@@ -3,6 +3,8 @@
 An upset turns gravity and the field together. Acceleration moves only the one, and a magnet only the other.
 """
 
+import math
+
 from . import tuning
 from .field import Field, trust
 from .gravity import Gravity
@@ -15,7 +17,7 @@ class Upset:
         self.evidence = 0.0  # a restart is due at 1
         self.lean = 0.0  # rad, roughly: the recent disagreement between the estimated up and the force
         self.suspicion = 0.0  # s left in which to find out whether the gyro missed a turn
-        self._turned = 0.0  # rad that the gyro has lately reported
+        self.turned = 0.0  # rad that the gyro has lately reported
         self._shift = 0.0  # the like of `lean` for the field
 
     def suspect(self) -> None:
@@ -24,20 +26,27 @@ class Upset:
     def clear(self) -> None:
         self.evidence = self.suspicion = 0.0
 
+    def in_doubt(self) -> bool:
+        return self.evidence > 0.0 or self.suspicion > 0.0
+
+    def doubt(self) -> float:
+        """An angle that stands for the chance that the estimate is far wrong."""
+        return min(self.evidence, 1.0) ** 2 + (0.2 if self.suspicion > 0.0 else 0.0)
+
     def found(self, dt: float, rate: float, gravity: Gravity, field: Field, estimated: Mat, sighted: Vec) -> bool:
         """`estimated` is the estimate's up, north and west, and `sighted` any further directions' north."""
         up = unit(gravity.steady.value)
         lean = norm(sub(up, estimated[0]))
         shift = 0.0
         if field.present():
-            expected = add_scaled(scale(estimated[0], field.vertical), estimated[1], field.horizontal)
-            shift = norm(sub(field.smooth.value, expected)) / field.strength
-        self._turned = follow(self._turned, 0.0, dt, tuning.TURN_MEMORY) + rate * dt
+            expected = add_scaled(scale(estimated[0], field.normal.vertical), estimated[1], field.normal.horizontal)
+            shift = norm(sub(field.smooth.value, expected)) / field.normal.strength
+        self.turned = follow(self.turned, 0.0, dt, tuning.MANOEUVRE_MEMORY) + rate * dt
 
         calm = gravity.strain < tuning.CALM_STRAIN
         fell = calm and lean > tuning.FALLEN_LEAN
         moved = shift > tuning.MOVED_SHIFT
-        if (moved and fell) or dot(sighted, estimated[1]) < tuning.LOST_COSINE * norm(sighted):
+        if (moved and fell) or dot(sighted, estimated[1]) < math.cos(tuning.LOST_ANGLE) * norm(sighted):
             growth = 1.0 / tuning.UPSET_TIME
         elif moved and self._rigid(field, up, shift):
             growth = trust(field.strength_misfit) / tuning.UPSET_TIME
@@ -51,7 +60,7 @@ class Upset:
 
         A gyro that reported no turn can hardly have caused an upset, so then the match must be close.
         """
-        tolerance = tuning.RIGID_MISFIT if self._turned > shift else tuning.EXACT_MISFIT
+        tolerance = tuning.RIGID_MISFIT if self.turned > shift else tuning.EXACT_MISFIT
         return field.misfit_about(up) < tolerance
 
     def _missed_turn(self, dt: float, lean: float, shift: float, field: Field) -> bool:

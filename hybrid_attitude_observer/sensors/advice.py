@@ -46,6 +46,12 @@ _WORDS = {
         'the magnetic field does not turn as the gyro says, so its axes are swapped or mirrored, or it has '
         'a large offset: set mag_axes, or run "hybrid_attitude calibrate"',
     ),
+    kind.FIELD_OFFSET: (
+        'field_offset',
+        'warning',
+        'the magnetic field has an offset that turns with the sensor, which is estimated only while it turns: '
+        'run "hybrid_attitude calibrate"',
+    ),
     kind.GYRO_MISSING: ('gyro_missing', 'warning', _MISSING % 'gyro'),
     kind.ACCEL_MISSING: ('accel_missing', 'warning', _MISSING % 'accelerometer'),
     kind.FIELD_MISSING: ('field_missing', 'warning', _MISSING % 'magnetic field'),

@@ -25,7 +25,8 @@ ODD_RATE: Final = 19
 RESTARTED: Final = 20
 VELOCITY_REFUSED: Final = 21
 DIRECTION_LOST: Final = 22
-KINDS: Final = 23
+FIELD_OFFSET: Final = 23
+KINDS: Final = 24
 
 HOLD: Final = 3.0  # s for which a finding outlasts its cause, so that a 1 Hz report cannot miss it
 

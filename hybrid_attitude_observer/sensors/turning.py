@@ -17,6 +17,7 @@ class TurnCheck:
         self.in_degrees = 0.0  # the share in which it turned as if the gyro were in deg/s
         self._turn = ZERO  # by the gyro, since the latest sample
         self._time = 0.0
+        self._path = 0.0
         self._first = ZERO
         self._latest = ZERO
         self._length = 0.0
@@ -24,6 +25,7 @@ class TurnCheck:
 
     def turn(self, dt: float, turn: Vec) -> None:
         self._time += dt
+        self._path += norm(turn)
         self._turn = add(self._turn, turn)
 
     def see(self, vector: Vec) -> None:
@@ -36,14 +38,16 @@ class TurnCheck:
         length = norm(vector)
         if self._time < 4.0 * _WINDOW and abs(length - self._length) < 0.1 * length:
             self._judge(self._expected, sub(direction, self._first))
-        self._first, self._length, self._expected, self._time = direction, length, ZERO, 0.0
+        self._first, self._length, self._expected = direction, length, ZERO
+        self._time = self._path = 0.0
 
     def _judge(self, expected: Vec, seen: Vec) -> None:
         size = norm(expected)
         if size < _LEAST_TURN:
             return
-        wrong = norm(sub(seen, expected)) > 0.75 * size
-        self.mismatch = follow(self.mismatch, 1.0 if wrong else 0.0, 1.0, 2.0 * _MEMORY)
+        if self._path < min(5.0 * size, 1.5):  # in a quick or wavering turn, a mere delay is a mismatch
+            wrong = norm(sub(seen, expected)) > 0.75 * size
+            self.mismatch = follow(self.mismatch, 1.0 if wrong else 0.0, 1.0, 2.0 * _MEMORY)
         in_degrees = norm(add_scaled(seen, expected, -_DEGREE)) < 0.6 * _DEGREE * size
         if dot(seen, seen) > 1e-4:  # at rest, it says nothing about the unit
             self.in_degrees = follow(self.in_degrees, 1.0 if in_degrees else 0.0, 1.0, _MEMORY)

@@ -19,8 +19,9 @@ class AccelScale:
         self._time = 0.0
         self._sum = 0.0
         self._squares = 0.0
-        self._strikes = 0  # seconds in a row in which the reading was not like gravity
+        self._strikes = 0  # half-seconds in a row in which the reading was not like gravity
         self._fresh = True
+        self._confirmed = False
 
     def update(self, dt: float, length: float) -> None:
         if self._fresh and (length if self._automatic else length * self.factor / GRAVITY) > _LEAST:
@@ -41,9 +42,9 @@ class AccelScale:
         load = mean * self.factor / GRAVITY
         self._strikes = 0 if _LEAST < load < 6.0 else self._strikes + 1
         if self._strikes == 0:
-            self.has_gravity = True
+            self.has_gravity = self._confirmed = True
             self._findings.report_if(self._automatic and self.factor != 1.0, ACCEL_UNIT)
-        elif self._strikes >= (2 if load > 1.0 or self._fresh else 5):
+        elif self._strikes >= (2 if load > 1.0 or not self._confirmed else 5):
             if self._automatic and spread < 0.3 * mean and (load > 1.0 or abs(mean - 1.0) < 0.15 or mean > 8.0):
                 self.factor = _factor_for(mean)
                 self.changed = True
