@@ -52,6 +52,7 @@ class Processes:
         with self._log(node).open('w') as log:
             self._running[node] = subprocess.Popen(
                 command,
+                cwd=self._scratch.name,  # -m would import from the user's folder first
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=subprocess.STDOUT,
