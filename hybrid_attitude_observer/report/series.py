@@ -38,7 +38,7 @@ def panels(run: Run) -> list[Json]:
     sigma = np.minimum(np.degrees(uncertainty(result)), _UNKNOWN) * shown
     roll, pitch, yaw = map(_line, ('roll', 'pitch', 'yaw'), [t] * 3, angles.T, sigma.T[[0, 0, 1]])
     with np.errstate(all='ignore'):
-        steps, strength = np.diff(log.t) * 1e3, _field_strength(run, t)
+        steps, strength = np.round(np.diff(log.t) * 1e3, 3), _field_strength(run, t)
     return [
         _panel('Roll and pitch, with bands of ±2σ', 'deg', [roll, pitch], wraps=True),
         _panel('Yaw, with a band of ±2σ', 'deg', [yaw], wraps=True),

@@ -60,6 +60,7 @@ SAVED = {
     'row of units': f't,gx,gy,gz,ax,ay,az,mx,my,mz\n[ms],dps,dps,dps,g,g,g,uT,uT,uT\n{body()}',
     'notes with breaks': HEADER + ',note\n' + body().replace('\n', ',"a, ""b""\nc"\n'),
     'thousands': re.sub(r'\n1(\d{3}),', r'\n"1,\1.0",', CLEAN),
+    'empty row of units': CLEAN.replace('\n', '\n' + '-,' * 9 + '-\n', 1),
     'typeset minus': CLEAN.replace('-', '−'),
     'zeros at the end': CLEAN + '\0' * 100_000,
 }

@@ -12,7 +12,7 @@ import yaml
 
 from ...errors import InputError, require
 from .. import FORMATS
-from ..reading import Reading, check_size, listing
+from ..reading import Progress, Reading, check_size, listing
 from . import salvage, sqlite
 from .compression import ZSTD_MAGIC, unpack_stream
 from .contents import Contents
@@ -32,7 +32,7 @@ def read_topics(reading: Reading, wanted: Callable[[Topic], bool]) -> tuple[str,
 
     for number, part in enumerate(parts):
         contents = Contents(wanted, functools.partial(show, number))
-        with _unpacked(part) as file:
+        with _unpacked(part, contents.progress) as file:
             name = _read_file(file, contents, alone=len(parts) == 1) or name
         if contents.damaged:
             reading.warn(f'{part.name} is damaged or cut short, as by a power loss. What it holds is used')
@@ -51,9 +51,7 @@ def _parts(reading: Reading) -> list[Path]:
     listed = _listed(reading.path / 'metadata.yaml')
     if not any(name in present for name in listed):
         # While rosbag2 packs a file, the whole one is still beside it.
-        listed = sorted(
-            (name for name in present if name.removesuffix('.zstd') not in {*present} - {name}), key=_natural
-        )
+        listed = sorted(present.keys() - {f'{name}.zstd' for name in present}, key=_natural)
         reading.warn(f'No metadata.yaml lists the files, so these are read as one bag: {listing(listed)}')
     if missing := [name for name in listed if name not in present]:
         reading.warn(f'Parts of the bag are missing: {listing(missing)}')
@@ -79,15 +77,16 @@ def _start(path: Path) -> bytes:
 
 
 @contextlib.contextmanager
-def _unpacked(path: Path) -> Iterator[Path]:
+def _unpacked(path: Path, progress: Progress) -> Iterator[Path]:
     if not _start(path).startswith(ZSTD_MAGIC):
         yield path
         return
     with tempfile.TemporaryDirectory() as folder:
-        target = Path(folder, 'unpacked')
+        target, size = Path(folder, 'unpacked'), path.stat().st_size
         with path.open('rb') as source, target.open('wb') as file:
             for piece in unpack_stream('zstd', iter(lambda: source.read(1 << 20), b'')):
                 file.write(piece)
+                progress(source.tell() / size)
                 if 16 <= file.tell() == len(piece) and not piece.startswith((salvage.MCAP, sqlite.MAGIC)):
                     break  # not a bag, so the rest need not be unpacked
         yield target
@@ -129,7 +128,7 @@ def _read_by_index(reader: Any, contents: Contents) -> bool:
                 contents.receivers[c.id](receipt, data)
                 if count % 4096 == 0:
                     contents.progress(count / max(total, count))
-        if count == total and contents.topics:
+        if contents.topics and count == total and (count or not connections):  # an index may be partial
             return True
     except (InputError, PermissionError):
         raise

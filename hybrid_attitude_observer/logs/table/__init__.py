@@ -19,6 +19,7 @@ from .units import given_units, inferred_factor, stated_factors
 HEAD = 500  # lines in which to find the header and the decimal mark
 MAX_LINE = 65536  # characters
 
+_SHORTEST_STEP, _LONGEST_STEP = 3e-5, 2.0  # s; beyond these it is the unit that is wrong
 _ORDER = 'xyzwenud'
 
 
@@ -106,6 +107,6 @@ def _times(values: dict[str, np.ndarray], rows: np.ndarray, reading: Reading) ->
         )
     if untimed := np.count_nonzero(~np.isfinite(t)):
         reading.warn(f'{untimed} of the lines have no time')
-    if len(t) > 1 and not 1e-5 < (step := usual_step(t)) <= 2:
+    if len(t) > 1 and not _SHORTEST_STEP < (step := usual_step(t)) <= _LONGEST_STEP:
         raise InputError(f'the samples would be {step:g} s apart: give the unit with --units t=ms or the like')
     return t

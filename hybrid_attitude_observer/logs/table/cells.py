@@ -30,20 +30,22 @@ def is_blank(cell: str) -> bool:
 
 
 def number(cell: str, mark: str) -> float:
+    other = ',' if mark == '.' else '.'
+    if cell and other not in cell and '_' not in cell:
+        try:
+            return float(cell.replace(mark, '.'))
+        except ValueError:
+            pass
     if is_blank(cell):
         return math.nan
     text = cell.replace('−', '-').lstrip("'")
-    other = ',' if mark == '.' else '.'
     if re.fullmatch(rf"[-+]?\d{{1,3}}([{other}'’\s]\d{{3}})+(\{mark}\d*)?", text):
         if other in text and mark not in text:
             raise ValueError(f'could have a decimal "{other}" or thousands: save it without separators')
         text = re.sub(rf"[{other}'’\s]", '', text)
-    try:
-        if other not in text and '_' not in text:
-            return float(text.replace(mark, '.'))
-    except ValueError:
-        pass
-    raise ValueError(f'is not a number with the decimal mark "{mark}": correct or empty the cell')
+    if text == cell:
+        raise ValueError(f'is not a number with the decimal mark "{mark}": correct or empty the cell')
+    return number(text, mark)
 
 
 def is_clock(cell: str) -> bool:

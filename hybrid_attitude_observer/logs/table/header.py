@@ -117,7 +117,7 @@ def _time(words: list[str]) -> Column | None:
     text = ' '.join(words)
     if re.fullmatch(r'(.* )?stamp (nanosec|nsecs?)|nanosec|nsecs?', text):
         return Column('nanosec', '', '')
-    if not _TIME.search(text) or re.search(r'\b(delta|step|diff|zone|relative)\b', text):
+    if not _TIME.search(text) or re.search(r'\b(delta|step|diff|zone|relative|fine|ticks?)\b', text):
         return None
     return Column('t', '', '?' if re.search('[?�]', text) else _unit_among(words, 't'))
 
