@@ -28,7 +28,7 @@ def write_plot(path: Path, run: Sequence[Snapshot], events: Sequence[Event]) -> 
     mode.set(ylabel='mode', yticks=[1, 2, 3], ylim=(0.7, 3.3))
     bias.set_prop_cycle(color=list(ANGLE_COLOURS.values()))
     bias.legend(bias.plot(t, np.degrees([snapshot.gyro_bias for snapshot in run])), 'xyz', fontsize='small')
-    bias.set(ylabel='estimated gyro bias, °/s')
+    bias.set(ylabel='gyro bias, °/s')
     thrust.plot(t, [snapshot.thrusts for snapshot in run], linewidth=0.6)
     thrust.set(ylabel='thrusts, N', xlabel='time, s', xlim=(-0.01 * t[-1], t[-1]))
     for axes in figure.axes:

@@ -2,7 +2,6 @@
 
 import math
 import sys
-import tempfile
 import unittest
 from pathlib import Path
 
@@ -14,24 +13,15 @@ sys.path.append(str(Path(__file__).parents[1]))  # launch_test does not read pyt
 
 @pytest.mark.launch_test
 def generate_test_description():
-    from launch.actions import IncludeLaunchDescription
-    from launch_testing.actions import ReadyToTest
+    from support.launching import describe, private_probe
 
-    from hybrid_attitude_observer.isolation import isolate
-    from launch import LaunchDescription
-    from support.dds import Probe
-    from support.paths import PROJECT
-
-    isolate()
-    ros = Probe(Path(tempfile.gettempdir()))
-    file = str(PROJECT / 'launch' / 'rig.launch.py')
-    rig = IncludeLaunchDescription(file, launch_arguments=[('namespace', ros.namespace)])
-    return LaunchDescription([rig, ReadyToTest()]), {'ros': ros, 'rig': rig}
+    ros = private_probe()
+    return describe('rig.launch.py', ros, namespace=ros.namespace)
 
 
 class TestTheLoop(unittest.TestCase):
-    def test_its_namespace_is_sim_unless_another_is_given(self, rig):
-        arguments = rig.launch_description_source.try_get_launch_description_without_context()
+    def test_its_namespace_is_sim_unless_another_is_given(self, included):
+        arguments = included.launch_description_source.try_get_launch_description_without_context()
         defaults = {argument.name: argument.default_value for argument in arguments.get_launch_arguments()}
         assert defaults['namespace'][0].text == 'sim'
 
