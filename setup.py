@@ -5,6 +5,7 @@ import io
 import runpy
 import sys
 from glob import glob
+from inspect import signature
 from pathlib import Path
 
 from setuptools import Distribution, find_packages, setup
@@ -21,6 +22,15 @@ ROS_WHEELS = [
     'ros-sensor-msgs==5.5.1',
     'ros-std-srvs==5.5.1',
     'ros-visualization-msgs==5.5.1',
+]
+
+# Inline the small vector functions and keep their tuples in registers. Clang only warns of GCC's options.
+C_FLAGS = [
+    '-fno-semantic-interposition',
+    '-fno-math-errno',
+    '-fno-tree-vectorize',
+    '--param=max-inline-insns-auto=80',
+    '-Wno-error',
 ]
 
 
@@ -58,14 +68,14 @@ class CompileIfPossible(build_ext):
         if version >= (2, 5):
             options += ['--shadow-file', f'{NAME}/floats.py', f'{NAME}/floats_librt.py']
         paths = [f'{NAME}/{module}.py' for module in modules]
-        self.distribution.ext_modules = mypycify(
-            options + paths,
-            separate=[(paths, f'{NAME}.{library}')],
-            debug_level='0',
-            target_dir=self.build_temp,
+        name = f'{NAME}.{library}'
+        # Before mypyc had group_name, a library could only be named at the price of some optimisations.
+        naming = (
+            {'group_name': name} if 'group_name' in signature(mypycify).parameters else {'separate': [(paths, name)]}
         )
-        for extension in self.distribution.ext_modules:  # so that the small functions are inlined
-            extension.extra_compile_args = [*extension.extra_compile_args, '-fno-semantic-interposition']
+        self.distribution.ext_modules = mypycify(options + paths, debug_level='0', target_dir=self.build_temp, **naming)
+        for extension in self.distribution.ext_modules:
+            extension.extra_compile_args = [*extension.extra_compile_args, *C_FLAGS]
         self.swig_opts = self.define = self.undef = None  # finalize_options cannot take its own results
         self.finalize_options()
         self.force = True
@@ -97,7 +107,7 @@ setup(
         'pymavlink',
         'pyulog',
         'rich',
-        'rosbags>=0.11',
+        'rosbags>=0.11.9',
     ],
     extras_require={
         'ros': ROS_WHEELS,

@@ -3,9 +3,9 @@
 from math import nan
 from typing import Any, Final
 
-from .core.so3 import MISSING, Vec
+from .core.so3 import Vec
 from .errors import InputError
-from .floats import Floats, floats
+from .floats import floats
 from .pipeline import Pipeline
 
 WIDTH: Final = 14  # of a result: quaternion, bias, innovation, mode, the two variances, validity
@@ -16,8 +16,17 @@ def run(pipeline: Pipeline, columns: list[Any], blank: Any) -> Any:
     t, gyro, accel = floats(columns[0]), floats(columns[1]), floats(columns[2])
     mag, velocity = floats(columns[3]), floats(columns[4])
     out = floats(blank)
+    has_mag, has_velocity, missing = len(mag) > 0, len(velocity) > 0, (nan, nan, nan)
     for row in range(len(t)):
-        pipeline.step(t[row], _row(gyro, row), _row(accel, row), _row(mag, row), _row(velocity, row))
+        x = 3 * row
+        y, z = x + 1, x + 2
+        pipeline.step(
+            t[row],
+            (gyro[x], gyro[y], gyro[z]),
+            (accel[x], accel[y], accel[z]),
+            (mag[x], mag[y], mag[z]) if has_mag else missing,
+            (velocity[x], velocity[y], velocity[z]) if has_velocity else missing,
+        )
         i = row * WIDTH
         out[i], out[i + 1], out[i + 2], out[i + 3] = pipeline.attitude
         out[i + 4], out[i + 5], out[i + 6] = pipeline.gyro_bias()
@@ -26,10 +35,6 @@ def run(pipeline: Pipeline, columns: list[Any], blank: Any) -> Any:
         out[i + 11], out[i + 12] = pipeline.variances()
         out[i + 13] = 1.0 if pipeline.valid else 0.0
     return out
-
-
-def _row(values: Floats, row: int) -> Vec:
-    return (values[3 * row], values[3 * row + 1], values[3 * row + 2]) if len(values) else (nan, nan, nan)
 
 
 def step(pipeline: Pipeline, t: Any, gyro: Any, accel: Any, mag: Any, velocity: Any) -> None:
@@ -43,6 +48,6 @@ def step(pipeline: Pipeline, t: Any, gyro: Any, accel: Any, mag: Any, velocity: 
 
 def vector(value: Any) -> Vec:
     if value is None:
-        return MISSING
+        return (nan, nan, nan)
     x, y, z = value if isinstance(value, (tuple, list)) else value.tolist()
     return (float(x), float(y), float(z))

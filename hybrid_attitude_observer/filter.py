@@ -1,6 +1,5 @@
 """`AttitudeFilter` and `estimate`: the IMU filter, one sample at a time and over arrays."""
 
-import dataclasses
 import functools
 import math
 from collections.abc import Callable
@@ -105,21 +104,28 @@ class AttitudeFilter:
         return describe(self._pipeline.intake.findings, current=True)
 
 
-@dataclasses.dataclass(frozen=True, eq=False)
 class Estimate:
     """One row per input row of what `AttitudeFilter` gives, and the findings of the whole run."""
 
-    quaternion: np.ndarray
-    gyro_bias: np.ndarray
-    mode: np.ndarray
-    innovation: np.ndarray
-    valid: np.ndarray
-    findings: tuple[Finding, ...]
-    _variances: np.ndarray = dataclasses.field(repr=False)
+    def __init__(self, table: np.ndarray, findings: tuple[Finding, ...]) -> None:
+        self._table = table
+        self.quaternion = table[:, 0:4]
+        self.gyro_bias = table[:, 4:7]
+        self.innovation = table[:, 7:10]
+        self.variances = table[:, 11:13]  # of tilt and of heading: `covariance` in a fraction of the memory
+        self.findings = findings
+
+    @functools.cached_property
+    def mode(self) -> np.ndarray:
+        return self._table[:, 10].astype(int)
+
+    @functools.cached_property
+    def valid(self) -> np.ndarray:
+        return self._table[:, 13] > 0
 
     @functools.cached_property
     def covariance(self) -> np.ndarray:
-        return self._variances[:, [0, 0, 1], None] * np.eye(3)
+        return self.variances[:, [0, 0, 1], None] * np.eye(3)
 
 
 def estimate(
@@ -139,21 +145,14 @@ def estimate(
     pipeline = build_pipeline(Settings.from_mapping(settings))
     columns = _columns(t, gyro=gyro, accel=accel, mag=mag, velocity=velocity)
     out = np.empty((len(columns[0]), batch.WIDTH))
+    blank = np.zeros(_CHUNK * batch.WIDTH)
     for start in range(0, len(out), _CHUNK):
         rows = slice(start, start + _CHUNK)
         chunk = out[rows].reshape(-1)
-        chunk[:] = batch.run(pipeline, [column[rows].ravel() for column in columns], chunk)
+        chunk[:] = batch.run(pipeline, [column[rows].ravel() for column in columns], blank[: len(chunk)])
         if progress:
             progress(min(rows.stop, len(out)))
-    return Estimate(
-        quaternion=out[:, 0:4],
-        gyro_bias=out[:, 4:7],
-        innovation=out[:, 7:10],
-        mode=out[:, 10].astype(int),
-        _variances=out[:, 11:13],
-        valid=out[:, 13] > 0,
-        findings=describe(pipeline.intake.findings, current=False),
-    )
+    return Estimate(out, describe(pipeline.intake.findings, current=False))
 
 
 def _columns(t: ArrayLike, **vectors: ArrayLike | None) -> list[np.ndarray]:
@@ -214,8 +213,9 @@ def retune(pipeline: Pipeline, settings: Settings) -> None:
     gains.manoeuvre_speed = settings.manoeuvre_speed
     gains.do_bias_estimation = settings.do_bias_estimation
     pipeline.fixed_variance = settings.orientation_stddev**2
-    intake = pipeline.intake
-    intake.mounting = so3.to_matrix(so3.from_rpy(as_vec(settings.mounting_rpy)))
-    intake.mag_bias = (settings.mag_bias_x, settings.mag_bias_y, settings.mag_bias_z)
-    soft_iron = np.reshape(settings.mag_matrix, (3, 3))
-    intake.mag_matrix = as_mat(np.array(intake.mounting) @ settings.field_axes() @ soft_iron)
+    mounting = settings.mounting()
+    pipeline.intake.calibrate(
+        as_mat(mounting),
+        as_mat(mounting @ settings.field_axes() @ np.reshape(settings.mag_matrix, (3, 3))),
+        (settings.mag_bias_x, settings.mag_bias_y, settings.mag_bias_z),
+    )

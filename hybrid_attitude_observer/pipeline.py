@@ -1,12 +1,12 @@
 """The one path that a sample takes, live or offline: the sensors' checks, a profile, and the world frame."""
 
+from math import nan
 from typing import Final
 
 from .core.profile import UNKNOWN_HEADING, Profile
 from .core.so3 import (
     GRAVITY,
     IDENTITY,
-    MISSING,
     UP,
     Quat,
     Vec,
@@ -31,6 +31,7 @@ class Pipeline:
         self.intake = intake
         self.profile = profile
         self.world = world  # from east, magnetic north and up to the output's world
+        self._turned = world != IDENTITY
         self.fixed_variance = 0.0
         self.attitude = IDENTITY
         self.valid = False
@@ -44,11 +45,12 @@ class Pipeline:
         if intake.broken or intake.accel_scale.changed:
             intake.accel_scale.changed = False
             profile.suspect()
-        usable = dot(velocity, velocity) < _GREATEST_SPEED * _GREATEST_SPEED
-        velocity = unrotate(self.world, velocity) if usable else MISSING
+        if dot(velocity, velocity) < _GREATEST_SPEED * _GREATEST_SPEED:
+            profile.see_velocity(unrotate(self.world, velocity))
         if intake.gyro_alive:
-            profile.update(intake.dt, intake.gyro, intake.accel, intake.mag, velocity)
-            self.attitude = multiply(self.world, profile.attitude)
+            accel = intake.accel if intake.has_accel else (nan, nan, nan)
+            profile.update(intake.dt, intake.gyro, accel, intake.mag if intake.has_mag else (nan, nan, nan))
+            self.attitude = multiply(self.world, profile.attitude) if self._turned else profile.attitude
         self.valid = intake.gyro_alive and profile.started and intake.accel_scale.has_gravity
         if intake.findings.now - self._reported_at > 0.1:
             self._report()
@@ -74,13 +76,13 @@ class Pipeline:
     def acceleration(self, remove_gravity: bool) -> Vec:
         """The latest usable accelerometer sample."""
         if not remove_gravity:
-            return self.intake.last_accel
-        return add_scaled(self.intake.last_accel, unrotate(self.profile.attitude, UP), -GRAVITY)
+            return self.intake.accel
+        return add_scaled(self.intake.accel, unrotate(self.profile.attitude, UP), -GRAVITY)
 
     def measured_attitude(self) -> Quat:
         """From the latest accelerometer and field samples alone."""
-        up = unit(self.intake.last_accel)
-        east = unit(cross(self.intake.last_mag, up))
+        up = unit(self.intake.accel)
+        east = unit(cross(self.intake.mag, up))
         if dot(east, east) == 0.0:
             return multiply(self.attitude, align(up, unrotate(self.profile.attitude, UP)))
         return multiply(self.world, from_matrix((east, cross(up, east), up)))

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from .core import so3
-from .core.design import VARIANTS, design_modes
+from .core.design import VARIANTS, as_vec, design_modes
 from .core.modes import Modes
 from .declaration import Declared, nearest, setting
 from .errors import InputError
@@ -160,6 +160,10 @@ class Settings(Declared):
     def modes(self) -> Modes:
         """Up weighs twice as much as north. There is no third weight, so `published` has no stuck point."""
         return design_modes((1.0, 0.5, 0.0), self.variant, self.alpha, self.beta, self.delta or None)
+
+    def mounting(self) -> np.ndarray:
+        """From the sensor to the body, as a matrix."""
+        return np.array(so3.to_matrix(so3.from_rpy(as_vec(self.mounting_rpy))))
 
     def field_axes(self) -> np.ndarray:
         """`mag_axes` as a matrix."""

@@ -1,7 +1,7 @@
 """The `adaptive` profile: prepared directions and scheduled gains around the same observer.
 
 The attitude is X · Q. Q, from the body to the gyro's frame, follows the gyro alone, sample by sample.
-X, from there to the world, is the observer's state. It changes slowly, so it is corrected at 50 Hz.
+X, from there to the world, is the observer's state. It changes slowly, so it is corrected at 25 Hz.
 """
 
 import math
@@ -38,7 +38,7 @@ from .so3 import (
 from .uncertainty import Uncertainty
 from .upset import Upset
 
-CORRECTION_STEP: Final = 0.0185  # s; just short of 20 ms, so that jitter cannot halve the rate
+CORRECTION_STEP: Final = 0.037  # s; just short of 40 ms, so that jitter cannot halve the rate
 _INSTANT: Final = 1e-9  # s; a sample that takes no time still has to count in a mean
 _LEAST_FORCE: Final = 0.1 * GRAVITY  # less than this is a fall, which shows no up
 
@@ -71,9 +71,10 @@ class AdaptiveProfile(Profile):
         self.upset = Upset()
         self.uncertainty = Uncertainty()
         self._block = Block()
+        self._due = 0.0  # the first sample does not wait for a block
         self._age = 0.0  # s since the start or the latest restart
 
-    def update(self, dt: float, gyro: Vec, accel: Vec, mag: Vec, velocity: Vec) -> None:
+    def update(self, dt: float, gyro: Vec, accel: Vec, mag: Vec) -> None:
         block = self._block
         dt = max(dt, _INSTANT)
         turn = scale(sub(gyro, self.gyro_bias), dt)
@@ -87,13 +88,15 @@ class AdaptiveProfile(Profile):
         if not math.isnan(mag[0]):
             block.field = add(block.field, rotate(self.frame, mag))
             block.fields += 1.0
-        if not math.isnan(velocity[0]):
-            self.aiding.see(velocity)
-        if block.time >= CORRECTION_STEP or not self.started or (block.fields > 0.0 and not self.field.present()):
+        if block.time >= self._due or (block.fields > 0.0 and not self.field.present()):
             if self.started or block.force_time > 0.0:
                 self._correct(block)
+                self._due = CORRECTION_STEP
             block.clear()
         self.attitude = multiply(self.observer.attitude, self.frame)
+
+    def see_velocity(self, velocity: Vec) -> None:
+        self.aiding.see(velocity)
 
     def suspect(self) -> None:
         self.upset.suspect()

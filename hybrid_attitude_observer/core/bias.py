@@ -80,6 +80,10 @@ class Bias:
         self._learn_about(cross(up, first), rest, rest.up.slowest_turn())
         if rest.still:
             self._learn_about(up, rest, rest.north.slowest_turn())
+        # Turning or not, a gyro that reads little has little bias, unless the two happen to cancel.
+        bound = dot(up, sub(rest.rate, self.value)) ** 2 + rest.variance
+        if self.variance_along(up) > 2.0 * bound:
+            self._correct(up, 0.0, bound)
         self._before = self.value
 
     def _learn_about(self, axis: Vec, rest: Rest, slowest_turn: float) -> None:

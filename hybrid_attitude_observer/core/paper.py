@@ -20,7 +20,7 @@ class PaperProfile(Profile):
         self._tilt_misfit = 0.0
         self._heading_misfit = 0.0
 
-    def update(self, dt: float, gyro: Vec, accel: Vec, mag: Vec, velocity: Vec) -> None:
+    def update(self, dt: float, gyro: Vec, accel: Vec, mag: Vec) -> None:
         observer = self.observer
         self.frame = normalise(multiply(self.frame, exp(scale(sub(gyro, self.gyro_bias), dt))))
         self._field.age += dt

@@ -67,9 +67,12 @@ class Profile:
         self._tilt_known = False
         self._heading_known = False
 
-    def update(self, dt: float, gyro: Vec, accel: Vec, mag: Vec, velocity: Vec) -> None:
+    def update(self, dt: float, gyro: Vec, accel: Vec, mag: Vec) -> None:
         """Take one sample, in the body frame and SI units. A vector that was not measured is NaN."""
         raise NotImplementedError
+
+    def see_velocity(self, velocity: Vec) -> None:
+        """In the world. A profile may ignore it."""
 
     def suspect(self) -> None:
         """The gyro may have missed a turn."""
@@ -86,7 +89,7 @@ class Profile:
 
     def _sighted_north(self, dt: float, up: Vec) -> Vec:
         """The further directions' weighted vote, in the gyro's frame."""
-        north = ZERO
+        north = (0.0, 0.0, 0.0)
         for sighting in self.sightings:
             north = add(north, sighting.north(up))
             sighting.age += dt

@@ -111,13 +111,14 @@ def normalise(q: Quat) -> Quat:
 
 
 def rotate(q: Quat, a: Vec) -> Vec:
-    axis = (q[0], q[1], q[2])
-    twice = scale(cross(axis, a), 2.0)
-    return add(add_scaled(a, twice, q[3]), cross(axis, twice))
+    """a + 2 w (v × a) + 2 v × (v × a), spelt out because compiled code checks each call's result."""
+    x, y, z, w = q
+    tx, ty, tz = 2.0 * (y * a[2] - z * a[1]), 2.0 * (z * a[0] - x * a[2]), 2.0 * (x * a[1] - y * a[0])
+    return (a[0] + w * tx + y * tz - z * ty, a[1] + w * ty + z * tx - x * tz, a[2] + w * tz + x * ty - y * tx)
 
 
 def unrotate(q: Quat, a: Vec) -> Vec:
-    return rotate(inverse(q), a)
+    return rotate((q[0], q[1], q[2], -q[3]), a)
 
 
 def exp(turn: Vec) -> Quat:

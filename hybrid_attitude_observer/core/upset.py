@@ -17,7 +17,7 @@ class Upset:
         self.evidence = 0.0  # a restart is due at 1
         self.lean = 0.0  # rad, roughly: the recent disagreement between the estimated up and the force
         self.suspicion = 0.0  # s left in which to find out whether the gyro missed a turn
-        self.turned = 0.0  # rad that the gyro has lately reported
+        self.turned = 0.0  # rad that the gyro has reported since about when the field last agreed
         self._shift = 0.0  # the like of `lean` for the field
 
     def suspect(self) -> None:
@@ -41,7 +41,8 @@ class Upset:
         if field.present():
             expected = add_scaled(scale(estimated[0], field.normal.vertical), estimated[1], field.normal.horizontal)
             shift = norm(sub(field.smooth.value, expected)) / field.normal.strength
-        self.turned = follow(self.turned, 0.0, dt, tuning.MANOEUVRE_MEMORY) + rate * dt
+        memory = tuning.MANOEUVRE_MEMORY if shift > tuning.FIELD_TOLERANCE else 2.0 * tuning.SMOOTHING_TIME
+        self.turned = follow(self.turned, 0.0, dt, memory) + rate * dt
 
         calm = gravity.strain < tuning.CALM_STRAIN
         fell = calm and lean > tuning.FALLEN_LEAN

@@ -16,4 +16,4 @@ def roll_pitch_yaw(quaternion: np.ndarray) -> np.ndarray:
 
 def uncertainty(result: Estimate) -> np.ndarray:
     """One standard deviation of the tilt and of the heading, in rad."""
-    return np.sqrt(result._variances)  # `covariance` would take 50 MB more for each hour at 200 Hz
+    return np.sqrt(result.variances)

@@ -36,7 +36,6 @@ class ObserverNode(Node):
         self._outputs = Outputs(self, self._settings, node_settings)
         self._mag = self._velocity = so3.MISSING  # each waits here for the next IMU sample
 
-        imu = self.create_subscription(Imu, 'imu/data_raw', self._on_imu, SENSOR_INPUT, raw=True)
         if self._settings.use_mag:
             self.create_subscription(MagneticField, 'imu/mag', self._on_mag, SENSOR_INPUT, raw=True)
         if node_settings.velocity_type == 'odometry':
@@ -48,6 +47,8 @@ class ObserverNode(Node):
         for index, direction in enumerate(self._settings.directions):
             callback = partial(self._on_direction, index)
             self.create_subscription(Vector3Stamped, f'directions/{direction}', callback, SENSOR_INPUT)
+        # Last, because the executor serves in this order, and what waits for an IMU sample should come first.
+        imu = self.create_subscription(Imu, 'imu/data_raw', self._on_imu, SENSOR_INPUT, raw=True)
         self.create_service(Trigger, '~/reset', self._on_reset)
         self.add_on_set_parameters_callback(self._on_parameters)
         self._health = Health(self, imu.topic_name, lambda: self._pipeline, self._outputs)

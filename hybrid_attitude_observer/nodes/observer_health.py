@@ -25,7 +25,7 @@ class Health:
         self._outputs = outputs
         self._sim_time = node.get_parameter('use_sim_time').value
         self._heard_at = self._reported_at = time.monotonic()
-        self._counts = (0, 0)
+        self._counts = (0.0, 0.0)
         self._logged: set[str] = set()
         self._publisher = node.create_publisher(DiagnosticArray, '/diagnostics', 10)
         # On the steady clock, because a simulated one that never starts is among the things to report.
@@ -38,7 +38,8 @@ class Health:
 
     def _report(self) -> None:
         findings = self._findings()
-        for finding in findings:
+        # A fast replay can outrun the reports, so the log also gets what has come and gone since the last.
+        for finding in (*findings, *describe(self._pipeline().intake.findings, current=False)):
             if finding.code not in self._logged:
                 self._logged.add(finding.code)
                 self._log(finding)
@@ -94,7 +95,7 @@ class Health:
             'mode': str(pipeline.mode()),
             'imu_rate_hz': f'{rates[0]:.1f}',
             'field_rate_hz': f'{rates[1]:.1f}',
-            'dropped': str(intake.clock.dropped),
+            'dropped': f'{intake.clock.dropped:.0f}',
             'skipped': str(sum(channel.skipped for channel in channels)),
             'restarts': str(pipeline.profile.restarts),
             'tilt_stddev_deg': f'{tilt:.2f}',

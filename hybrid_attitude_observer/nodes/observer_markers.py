@@ -28,8 +28,8 @@ class ObserverMarkers:
         set_quaternion(self._body.pose.orientation, pipeline.attitude)
         self._body.color = _colour(MODE_COLOURS[pipeline.mode()])
         for arrow, measured in (
-            (self._up, pipeline.intake.last_accel),
-            (self._field, pipeline.intake.last_mag),
+            (self._up, pipeline.intake.accel),
+            (self._field, pipeline.intake.mag),
         ):
             arrow.action = Marker.DELETE if measured == so3.ZERO else Marker.ADD
             tip = so3.scale(so3.unit(so3.rotate(pipeline.attitude, measured)), _ARROW_LENGTH)

@@ -14,7 +14,6 @@ from std_msgs.msg import Bool, Header, UInt8
 from visualization_msgs.msg import MarkerArray
 
 from ..core import so3
-from ..core.design import as_vec
 from ..pipeline import Pipeline
 from ..settings import NodeSettings, Settings
 from . import wire
@@ -32,9 +31,8 @@ class Outputs:
         self.frame = ''
         self._settings = node_settings
         self._frame_bytes = b''
-        mounting = np.array(so3.to_matrix(so3.from_rpy(as_vec(settings.mounting_rpy))))
-        self._gyro_covariance = _Converter(mounting)
-        self._accel_covariance = _Converter(mounting)
+        self._gyro_covariance = _Converter(settings.mounting())
+        self._accel_covariance = _Converter(settings.mounting())
 
         self._imu = node.create_publisher(Imu, 'imu/data', OUTPUT)
         self._mode = node.create_publisher(UInt8, 'imu/mode', LATCHED)

@@ -8,6 +8,7 @@ from . import example
 CONVERGED = 30.0  # degrees
 GIVE_UP = 60.0  # s
 GAIN_RISE = 5.0
+_RIM = 96
 # The label of each contender, its variant and its gain_rise.
 CONTENDERS = {
     'smooth': ('smooth', 0.0),
@@ -18,9 +19,9 @@ CONTENDERS = {
 
 
 def axes(count: int) -> np.ndarray:
-    """In the eigenvectors' frame: those three, then a Fibonacci spiral over the half sphere about u₃."""
-    height = (np.arange(count) + 0.5) / count
-    angle = np.arange(count) * np.pi * (3 - np.sqrt(5))
+    """In the eigenvectors' frame: those three, a Fibonacci spiral over the half sphere about u₃, and its rim."""
+    height = np.append((np.arange(count) + 0.5) / count, np.zeros(_RIM))
+    angle = np.append(np.arange(count) * np.pi * (3 - np.sqrt(5)), (np.arange(_RIM) + 0.5) * 2 * np.pi / _RIM)
     radius = np.sqrt(1 - height**2)
     return np.vstack([np.eye(3), np.column_stack([radius * np.cos(angle), radius * np.sin(angle), height])])
 

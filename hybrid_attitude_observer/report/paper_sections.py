@@ -39,13 +39,14 @@ def integration(folder: Path) -> str:
     return _section('Integration', head, rows) + "\nThe paper gives no number: RK45's error grows visibly after 20 s.\n"
 
 
-def half_turn_map(folder: Path, count: int = 600) -> str:
+def half_turn_map(folder: Path, count: int = 1200) -> str:
     axes = half_turns.axes(count)
     times = {contender: half_turns.times(contender, axes) for contender in half_turns.CONTENDERS}
     paper_figures.half_turns(folder / 'half_turns', axes, times)
     rows = [[name, *map(_seconds, (*each[:3], np.median(each), each.max()))] for name, each in times.items()]
+    note = '\nIn continuous time the smooth filter never leaves a half turn: only numerical error frees it.\n'
     head = ['Variant', 'About u₁', 'u₂', 'u₃', 'Median', 'Worst']
-    return _section(f'Seconds to 30° from a half turn, over {len(axes)} axes', head, rows)
+    return _section(f'Seconds to 30° from a half turn, over {len(axes)} axes', head, rows) + note
 
 
 def stuck_point(folder: Path) -> str:

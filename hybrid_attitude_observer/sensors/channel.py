@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from ..core.so3 import MISSING, ZERO, Vec, dot, sub
+from ..core.so3 import ZERO, Vec, dot, sub
 from .findings import Findings
 
 PATIENCE: Final = 0.0999  # s without a usable sample, after which a sensor counts as lost
@@ -11,19 +11,20 @@ _WINDOW: Final = 16  # changes, over which to judge whether the sensor is noisy
 
 class Channel:
     def __init__(self, findings: Findings, missing: int, frozen: int, least: float, greatest: float) -> None:
-        self.samples = 0
+        self.samples = 0.0
         self.skipped = 0
         self.frozen = False
         self._findings = findings
         self._missing_kind = missing
         self._frozen_kind = frozen
-        self._least = least * least
+        self._least = least * abs(least)  # negative to allow zero
         self._greatest = greatest * greatest
         self._value = ZERO
         self._changed_at = 0.0
         self._repeats = 0.0
         self._usual_run = 1.0  # above 1 where a driver publishes faster than the sensor measures
         self._noisy = False
+        self._unproven = True  # a noisy sensor that does not repeat needs no more study
         self._quantum = 1e150  # the smallest change seen
         self._change = ZERO
         self._bend = ZERO
@@ -31,30 +32,36 @@ class Channel:
         self._zigzags = 0
         self._single_steps = 0
 
-    def accept(self, value: Vec) -> Vec:
-        """The value, or NaN if it must not be used."""
-        self.samples += 1
-        if not self._least <= dot(value, value) <= self._greatest:
+    def accepts(self, value: Vec) -> bool:
+        self.samples += 1.0
+        square = dot(value, value)
+        if not (square > self._least and square < self._greatest):
             self.skipped += 1
             self._findings.report(self._missing_kind)
-            return MISSING
-        change = sub(value, self._value)
-        if change[0] == 0.0 and change[1] == 0.0 and change[2] == 0.0:
-            return MISSING if self._repeat() else value
-        self._usual_run += (min(self._repeats + 1.0, 8.0 * self._usual_run) - self._usual_run) * 0.125
-        self._repeats = 0.0
+            return False
+        last = self._value
+        if value[0] == last[0] and value[1] == last[1] and value[2] == last[2]:
+            return self._accepts_repeat()
+        if self._unproven:
+            self._learn(sub(value, last))
         self._value = value
         self._changed_at = self._findings.now
-        self.frozen = False
-        self._judge_noise(change)
-        return value
+        return True
 
-    def _repeat(self) -> bool:
+    def _accepts_repeat(self) -> bool:
         self._repeats += 1.0
+        self._unproven = True
         lasting = self._findings.now - self._changed_at > PATIENCE
         self.frozen = self._noisy and lasting and self._repeats > 8.0 * self._usual_run - 3.5
         self._findings.report_if(self.frozen, self._frozen_kind)
-        return self.frozen
+        return not self.frozen
+
+    def _learn(self, change: Vec) -> None:
+        self._usual_run += (min(self._repeats + 1.0, 8.0 * self._usual_run) - self._usual_run) * 0.125
+        self._repeats = 0.0
+        self.frozen = False
+        self._judge_noise(change)
+        self._unproven = not self._noisy or self._usual_run > 1.1
 
     def _judge_noise(self, change: Vec) -> None:
         """Noise zigzags by several quanta. Smooth motion does not zigzag, and a coarse sensor only by one."""
@@ -82,19 +89,19 @@ class Saturation:
     def __init__(self, least_range: float) -> None:
         self._rail = least_range
         self._value = ZERO
+        self._seen_at = 0.0
         self._flat = 0
 
-    def clipped(self, value: Vec) -> bool:
+    def clipped(self, value: Vec, now: float) -> bool:
         top = max(abs(value[0]), max(abs(value[1]), abs(value[2])))
-        if not top >= 0.999 * self._rail:
-            self._flat = 0
+        if top < 0.999 * self._rail:
             return False
         change = sub(value, self._value)
         held = change[0] if top == abs(value[0]) else change[1] if top == abs(value[1]) else change[2]
-        if held != 0.0:
+        if held != 0.0 or now - self._seen_at > 0.05:
             self._flat = 0
         elif dot(change, change) > 0.0:
             self._flat += 1
             self._rail = top
-        self._value = value
+        self._value, self._seen_at = value, now
         return self._flat >= 4

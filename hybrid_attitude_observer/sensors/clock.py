@@ -16,16 +16,17 @@ class Clock:
         self.period = constant_dt if constant_dt > 0.0 else 0.01  # s, learned
         self.broken = False  # whether the latest sample came after a gap or a jump
         self.receipt = math.nan  # when it arrived, if the caller knows
-        self.dropped = 0
+        self.dropped = 0.0
         self._constant_dt = constant_dt
         self._findings = findings
         self._stamp = math.nan
         self._last_receipt = math.nan
         self._begun = False
         self._steps = 0.0
+        self._share = 1.0  # of the latest step in the running means
         self._stalls = 0
         self._delta = 0.0
-        self._tick = 0.0  # the latest step that was like the one before it
+        self._tick = 0.0  # the mean of the steps that were like the one before
         self._regularity = 0.0  # the share of such steps
         self._loss = 0.0
 
@@ -53,30 +54,32 @@ class Clock:
         usual = 4.0 * self.period
         if self._steps < 100.0:
             self._steps += 1.0
-        self._count_drops(delta)
+            self._share = 1.0 / self._steps
+        self._count_drops(delta, self._share)
         if delta > SHORTEST_GAP and delta > usual and delta > 1.5 * self._delta and self._steps > 1.0:
             self._delta = delta
             self.broken = True
             self._findings.report(GAP)
             return delta if delta <= LONGEST_STEP else 0.0
         self._delta = delta
-        self.period += (min(delta, 2.0) - self.period) / self._steps
+        self.period += (min(delta, 2.0) - self.period) * self._share
         if self._steps > 5.0 and not 5e-5 < self.period < 0.125:
             self._findings.report(ODD_RATE)
         return delta if delta <= 2.0 else 0.0
 
-    def _count_drops(self, delta: float) -> None:
-        """A long step means dropped samples only if the stamps are otherwise regular."""
-        regular = abs(delta - self._delta) < 0.2 * delta
-        lost = 0
-        if regular:
-            self._tick = delta
-        elif self._regularity > 0.5 and 1.7 * self._tick < delta < SHORTEST_GAP + 4.0 * self._tick < 10.0:
-            lost = int(min(delta / self._tick - 0.5, 1e3))
-            self.dropped += lost
-        self._regularity += ((1.0 if regular else 0.0) - self._regularity) / self._steps
-        self._loss += (lost - self._loss) / 500.0
-        if lost > 0 and self._loss > 0.05:
+    def _count_drops(self, delta: float, share: float) -> None:
+        """Where stamps are mostly regular, a long step means lost samples, unless short ones make up for it."""
+        lost = 0.0
+        if abs(delta - self._delta) < 0.2 * delta:
+            self._regularity += (1.0 - self._regularity) * share
+            self._tick += (delta - self._tick) * (0.05 if self._tick > 0.0 else 1.0)
+        else:
+            self._regularity -= self._regularity * share
+        if self._regularity > 0.5 and 0.2 * self._tick < abs(delta - self._tick) < SHORTEST_GAP:
+            lost = min(delta / self._tick - 1.0, 10.0)
+            self.dropped = max(self.dropped + lost, 0.0)
+        self._loss += (lost - self._loss) * 0.002
+        if lost > 0.5 and self._loss > 0.05:
             self._findings.report(DROPPED_SAMPLES)
 
     def _without_progress(self, stamp: float, delta: float, waited: float) -> float:

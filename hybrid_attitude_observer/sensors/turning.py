@@ -32,7 +32,7 @@ class TurnCheck:
         direction = unit(vector)
         self._expected = add_scaled(self._expected, cross(add(direction, self._latest), self._turn), 0.5)
         self._latest = direction
-        self._turn = ZERO
+        self._turn = (0.0, 0.0, 0.0)
         if self._time < _WINDOW:
             return
         length = norm(vector)
