@@ -20,12 +20,17 @@ endif
 unexport LOG
 demo: export DEMO_LOG := $(value LOG)
 
+# These run twice: on the compiled code, and on the source.
+PER_SAMPLE_TESTS := test/core test/sensors test/test_filter.py test/test_recordings.py test/nodes/test_observer_faults.py
+
 .PHONY: demo test lint benchmark
 demo: $(STAMP).package $(TF)
 	@$(BIN)/hybrid_attitude demo $${DEMO_LOG:+-- "$$DEMO_LOG"}
 
 test: lint $(TF)
+	$(BIN)/hybrid_attitude --version
 	$(BIN)/python -m pytest
+	HYBRID_ATTITUDE_UNCOMPILED=1 $(BIN)/python -m pytest $(PER_SAMPLE_TESTS)
 
 lint: $(STAMP).dev
 	$(BIN)/ruff check .
@@ -39,13 +44,14 @@ $(STAMP).created:
 	$(PYTHON) -m venv --clear $(VENV_FLAGS) .venv
 	@touch $@
 
-$(STAMP).package: $(STAMP).created setup.py
+# An edit to the per-sample code makes its build stale, so install again.
+$(STAMP).package: $(STAMP).created setup.py $(wildcard $(addprefix hybrid_attitude_observer/,*.py core/*.py sensors/*.py))
 	@echo 'Installing into .venv, which takes a few minutes the first time.'
 	$(PIP) --editable '.[$(EXTRAS)]'
 	@touch $@
 
-$(STAMP).dev: $(STAMP).package
-	$(PIP) --editable '.[$(EXTRAS),dev]'
+$(STAMP).dev: requirements-dev.txt | $(STAMP).package
+	$(PIP) --requirement $<
 	@touch $@
 
 $(STAMP).tf: | $(STAMP).package

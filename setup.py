@@ -103,6 +103,7 @@ setup(
         'librt>=0.17',
         # The command line imports these when it needs them. The nodes never do.
         'matplotlib',
+        'pillow',
         'plotly',
         'pymavlink',
         'pyulog',
@@ -112,18 +113,17 @@ setup(
     extras_require={
         'ros': ROS_WHEELS,
         'test': ['hypothesis', 'pytest'],
-        'dev': ['imufusion', 'mujoco', 'mypy==2.5.0', 'psutil', 'ruff', 'types-PyYAML', 'vqf'],
     },
     distclass=Compiled,
     cmdclass={'build_ext': CompileIfPossible},
     ext_modules=[],
     entry_points={
         'console_scripts': [
-            f'hybrid_attitude = {NAME}.cli:main',
-            f'observer_node = {NAME}.nodes.observer:main',
-            f'complementary_filter_node = {NAME}.nodes.observer:main_complementary',
-            f'controller_node = {NAME}.nodes.controller:main',
-            f'rig_node = {NAME}.nodes.rig:main',
+            f'hybrid_attitude = {NAME}.executables:command_line',
+            f'observer_node = {NAME}.executables:observer_node',
+            f'complementary_filter_node = {NAME}.executables:complementary_filter_node',
+            f'controller_node = {NAME}.executables:controller_node',
+            f'rig_node = {NAME}.executables:rig_node',
         ],
     },
 )

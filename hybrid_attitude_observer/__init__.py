@@ -1,11 +1,28 @@
 """Attitude from an IMU, by a hybrid observer on SO(3). The names in `__all__` are the public interface."""
 
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from . import compilation
 
-compilation.hide_stale_modules()
-
-from .core.hybrid import HybridObserver  # noqa: E402
-from .filter import AttitudeFilter, estimate  # noqa: E402
+if TYPE_CHECKING:
+    from .core.hybrid import HybridObserver
+    from .filter import AttitudeFilter, estimate
 
 __all__ = ['AttitudeFilter', 'HybridObserver', 'estimate']
 __version__ = '0.1.0'
+
+compilation.hide_stale_modules()
+
+
+def __getattr__(name: str) -> Any:
+    """SciPy takes a second to import, so it waits until one of the public names is used."""
+    if name not in __all__:
+        raise AttributeError(f'module {__name__!r} has no attribute {name!r}')
+    module = importlib.import_module('.core.hybrid' if name == 'HybridObserver' else '.filter', __name__)
+    globals()[name] = getattr(module, name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

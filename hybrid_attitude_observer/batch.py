@@ -41,7 +41,7 @@ def step(pipeline: Pipeline, t: Any, gyro: Any, accel: Any, mag: Any, velocity: 
     """One sample, from any sequences of numbers."""
     try:
         sample = (float(t), vector(gyro), vector(accel), vector(mag), vector(velocity))
-    except (TypeError, ValueError, OverflowError):
+    except (AttributeError, TypeError, ValueError, OverflowError):
         raise InputError('t must be a number, and gyro, accel, mag and velocity three numbers each') from None
     pipeline.step(sample[0], sample[1], sample[2], sample[3], sample[4])
 

@@ -42,8 +42,10 @@ class Pipeline:
         """Take one raw sample. Any floats at all may come in; `MISSING` means no new field or velocity."""
         intake, profile = self.intake, self.profile
         intake.take(t, gyro, accel, mag)
-        if intake.broken or intake.accel_scale.changed:
+        if intake.accel_scale.changed:
             intake.accel_scale.changed = False
+            profile.start_over()
+        elif intake.broken:
             profile.suspect()
         if dot(velocity, velocity) < _GREATEST_SPEED * _GREATEST_SPEED:
             profile.see_velocity(unrotate(self.world, velocity))

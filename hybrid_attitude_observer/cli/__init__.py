@@ -29,10 +29,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f'error: {error}', file=sys.stderr)
     except OSError as error:
         print(f'error: {error}. Check the path, its permissions and the free space.', file=sys.stderr)
-    except ModuleNotFoundError as error:
-        print(f'error: {_how_to_install(error.name or "")}', file=sys.stderr)
-    except KeyboardInterrupt:
-        return 130
     return 1
 
 
@@ -49,10 +45,3 @@ def _parser(chosen: list[str]) -> argparse.ArgumentParser:
             module.configure(subparser)
             subparser.set_defaults(run=module.run)
     return parser
-
-
-def _how_to_install(module: str) -> str:
-    package = module.partition('.')[0]
-    if package == 'rclpy' or package.endswith(('_msgs', '_srvs', '_interfaces')):
-        return 'this needs ROS 2: source a distribution, or run "pip install \'.[ros]\'" in the checkout'
-    return f'this needs the package {package}: run "pip install {package}"'

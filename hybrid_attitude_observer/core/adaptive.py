@@ -89,7 +89,7 @@ class AdaptiveProfile(Profile):
             block.field = add(block.field, rotate(self.frame, mag))
             block.fields += 1.0
         if block.time >= self._due or (block.fields > 0.0 and not self.field.present()):
-            if self.started or block.force_time > 0.0:
+            if self._due > 0.0 or block.force_time > 0.0:
                 self._correct(block)
                 self._due = CORRECTION_STEP
             block.clear()
@@ -99,16 +99,30 @@ class AdaptiveProfile(Profile):
         self.aiding.see(velocity)
 
     def suspect(self) -> None:
+        if self._age < tuning.BIAS_WAIT:  # there is nothing to lose yet
+            self._start_again()
         self.upset.suspect()
         self.gravity.forget()
         self.field.forget()
+
+    def start_over(self) -> None:
+        super().start_over()
+        self.field, self.bias = Field(), Bias()
+        self._start_again()
+
+    def _start_again(self) -> None:
+        """Take the next sample as the first."""
+        self.gravity, self.upset = Gravity(), Upset()
+        self._restart()
+        self._block.clear()
+        self._due = 0.0
 
     def _correct(self, block: Block) -> None:
         dt = block.time
         gyro = scale(block.turn, 1.0 / dt)
         rate = norm(sub(gyro, self.gyro_bias))
         force = scale(block.force, 1.0 / block.force_time) if block.force_time > 0.0 else self.gravity.value
-        if not self.started:
+        if self._due == 0.0:
             self.gravity.restart(force)
             self.started = True
         self._age += dt
@@ -122,7 +136,7 @@ class AdaptiveProfile(Profile):
         weight = min(norm(north), 1.0)
         self._observe(dt, triad, weight)
         self._watch_for_rest(dt, gyro, force, sighted)
-        self._watch_drift(dt, triad, weight)
+        self._watch_drift(dt, gyro, triad, weight)
         self._assess(dt, rate, triad)
         settled = self._age > tuning.RESTART_GRACE
         if settled and self.upset.found(dt, rate, self.gravity, self.field, estimated, sighted):
@@ -157,7 +171,7 @@ class AdaptiveProfile(Profile):
 
     def _observe(self, dt: float, triad: Mat, weight: float) -> None:
         observer = self.observer
-        if self._age < tuning.HEADING_WAIT:
+        if self._age < (tuning.HEADING_WAIT if observer.mode == 1 else tuning.BIAS_WAIT):
             self.heading.time = 0.0
         self.heading.schedule(dt, weight, self.gains.heading_time_constant)
         observer.k_r = tuning.TILT_GAIN
@@ -175,7 +189,7 @@ class AdaptiveProfile(Profile):
                 if norm(sub(self.bias.value, self.gyro_bias)) > tuning.REST_RATE_CHANGE:
                     self._begin_again()  # the low-passes hold the drift of the old bias
 
-    def _watch_drift(self, dt: float, triad: Mat, weight: float) -> None:
+    def _watch_drift(self, dt: float, gyro: Vec, triad: Mat, weight: float) -> None:
         """Whatever is fixed in the world turns in the gyro's frame as fast as the bias is wrong."""
         bias, gravity, observer = self.bias, self.gravity, self.observer
         bias.predict(dt, self.frame, gravity.bandwidth)
@@ -186,8 +200,10 @@ class AdaptiveProfile(Profile):
             bias.learn_from_tilt(dt, drift, triad[2], noise)
             if weight > 0.01 and observer.mode == 1 and self.heading.time > tuning.HEADING_SETTLED:
                 turn = -observer.k_first * dot(observer.innovation, triad[0])
-                noise = tuning.HEADING_DRIFT_NOISE / math.sqrt(weight)
-                bias.learn_from_heading(dt, turn, unrotate(self.frame, triad[0]), noise)
+                up_body = unrotate(self.frame, triad[0])
+                # A poor calibration makes north seem to drift whenever the body yaws.
+                yawing = abs(dot(sub(gyro, self.gyro_bias), up_body)) * tuning.YAW_DRIFT_NOISE
+                bias.learn_from_heading(dt, turn, up_body, (tuning.HEADING_DRIFT_NOISE + yawing) / math.sqrt(weight))
         self.gyro_bias = bias.value
 
     def _assess(self, dt: float, rate: float, triad: Mat) -> None:
@@ -209,7 +225,7 @@ class AdaptiveProfile(Profile):
             self.restarts += 1
         self._age = 0.0
         self._begin_again()
-        self.field.misfit = 0.0
+        self.field.reconsider()
         self.upset.clear()
         self.uncertainty.lose_heading()
 

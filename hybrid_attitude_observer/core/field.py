@@ -78,6 +78,13 @@ class Field:
         self._anchor.forget()
         self.iron.forget()
 
+    def reconsider(self) -> None:
+        """At a restart, trust the field afresh. Drop a normal one that was barely seen, or is nothing like it."""
+        self.misfit = 0.0
+        length, strength = norm(self.smooth.value), self.normal.strength
+        if self.normal.time < tuning.FIELD_PROOF / 2.0 or not 0.4 * length < strength < 3.0 * length:
+            self.normal, self.iron = Shape(), HardIron()
+
     def see(self, field: Vec, frame: Quat) -> None:
         if not self.present():
             self.forget()

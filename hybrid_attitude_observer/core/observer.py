@@ -28,11 +28,13 @@ class Observer:
         self.k_first = 0.0  # the gain about b₁, which is k_r in the paper
         self.k_i = 0.0
         self.gain_rise = 0.0
+        self.patience = 0.0  # s for which a jump must have been due; 0 in the paper
         self.attitude = attitude
         self.gyro_bias = gyro_bias
         self.mode = 1
         self.innovation = ZERO
         self._measured = False
+        self._due = 0.0
         self._gyro = ZERO  # these three are of the latest measurement
         self._first = ZERO
         self._error = 0.0
@@ -58,14 +60,17 @@ class Observer:
         """Flow for dt, up to the time of this measurement, and then jump if the rule says so."""
         if dt > 0.0:
             if not self._measured:
-                self._measure(gyro, b)
+                self._measure(0.0, gyro, b)
             self._flow(dt, gyro, b)
-        self._measure(gyro, b)
+        self._measure(dt, gyro, b)
 
-    def _measure(self, gyro: Vec, b: Mat) -> None:
+    def _measure(self, dt: float, gyro: Vec, b: Mat) -> None:
         b_bar = self.triad(self.attitude)
         errors = self.modes.errors(b, b_bar)
-        self.mode = next_mode(errors, self.mode, self.modes.delta)
+        mode = next_mode(errors, self.mode, self.modes.delta)
+        self._due = self._due + dt if mode != self.mode else 0.0
+        if self._due >= self.patience or not self._measured:
+            self.mode, self._due = mode, 0.0
         self.innovation = self.modes.innovation(self.mode, b, b_bar)
         self._measured = True
         self._gyro = gyro
@@ -79,7 +84,7 @@ class Observer:
         ceiling = 1.0 / total / dt  # a greater gain would overshoot within the step
         rise = 1.0 + self.gain_rise * min(self._error / total, 1.0)  # theory.md, eq. 8
         k_r = min(self.k_r * rise, ceiling)
-        k_first = min(self.k_first * rise, ceiling)
+        k_first = min(self.k_first * rise, 1.0 / (weights[1] + weights[2]) / dt)
         bias_step = min(self.k_i * dt, 0.5 * ceiling)
 
         e_1 = self.innovation

@@ -10,11 +10,13 @@ from .smoothing import follow
 from .so3 import NORTH, Mat, Vec, add, dot, exp, multiply, normalise, rotate, scale, sub, unit, unrotate
 
 _LEAST_VARIANCE: Final = 1e-4  # rad²: sensors are seldom aligned to better than half a degree
+_PATIENCE: Final = 0.08  # s; vibration shakes a raw accelerometer by more than any gap, but not for so long
 
 
 class PaperProfile(Profile):
     def __init__(self, modes: Modes, sightings: list[Sighting], stateless: bool) -> None:
         super().__init__(modes, sightings)
+        self.observer.patience = _PATIENCE
         self._stateless = stateless
         self._field = Sighting(NORTH, 1.0, FIELD_TIMEOUT)
         self._tilt_misfit = 0.0

@@ -77,6 +77,11 @@ class Profile:
     def suspect(self) -> None:
         """The gyro may have missed a turn."""
 
+    def start_over(self) -> None:
+        """All that came before was misread, so nothing learned from it holds."""
+        self.observer.gyro_bias = self.gyro_bias = ZERO
+        self.started = self._tilt_known = self._heading_known = False
+
     def start_at(self, attitude: Quat) -> None:
         """Converge from here, and do not take the first sample's word."""
         self.attitude = attitude

@@ -58,10 +58,10 @@ class Rest:
         self.north.add(dt, north)
         if self._time < tuning.REST_BLOCK:
             return False
-        self._close()
+        self._close(dt)
         return True
 
-    def _close(self) -> None:
+    def _close(self, dt: float) -> None:
         mean = scale(self._sum, 1.0 / self._time)
         variance = self._squares / self._time - dot(mean, mean)
         quiet = variance < tuning.REST_VIBRATION**2 and norm(mean) < GREATEST_BIAS
@@ -70,7 +70,7 @@ class Rest:
         self.north.close(quiet)
         self.rate = self._latest
         change = sub(mean, self.rate)
-        self.variance = tuning.REST_NOISE**2 + dot(change, change)
+        self.variance = tuning.REST_NOISE**2 + dot(change, change) + max(variance, 0.0) * dt / self._time
         self._latest = mean
         self.level = self.up.blocks >= 2
         if self.north.blocks > 0:

@@ -46,6 +46,7 @@ BIAS_TREND_GAIN: Final = 10.0  # s; how long a trend is expected to go on
 DRIFT_NOISE: Final = 0.02  # rad/s·√s; how motion disturbs the drift of gravity
 DRIFT_SWAY: Final = 0.1  # rad; beyond this sway, that noise grows with it
 HEADING_DRIFT_NOISE: Final = 0.08  # rad/s·√s; north is several times less steady than gravity
+YAW_DRIFT_NOISE: Final = 1.0  # √s; per rate of yaw, since a calibration may be wrong by as much as north itself
 HEADING_SETTLED: Final = 0.5  # s of north; before that, its correction is a start and no drift
 REST_BLOCK: Final = 1.5  # s; a turn of 0.2°/s shows within it
 REST_DRIFT: Final = 0.005  # rad; above the noise of a block's mean direction
@@ -66,6 +67,7 @@ FALL_TIME: Final = 3.0  # s of evidence from gravity alone, which a manoeuvre co
 ACQUITTAL_TIME: Final = 1.0  # s in which evidence fades
 RESTART_GRACE: Final = 0.5  # s; the observer needs this long to cross a half turn
 SUSPICION_TIME: Final = 1.0  # s after a break in the data; the smoothed sensors have settled by then
+GREATEST_USUAL: Final = 0.15  # rad; a greater disagreement before a break excuses none after it
 SUSPICION_MARGIN: Final = 0.03  # rad; a smaller missed turn is left to the ordinary correction
 
 # Velocity aiding

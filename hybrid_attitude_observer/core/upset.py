@@ -38,7 +38,7 @@ class Upset:
         up = unit(gravity.steady.value)
         lean = norm(sub(up, estimated[0]))
         shift = 0.0
-        if field.present():
+        if field.present() and field.normal.strength > 0.0:
             expected = add_scaled(scale(estimated[0], field.normal.vertical), estimated[1], field.normal.horizontal)
             shift = norm(sub(field.smooth.value, expected)) / field.normal.strength
         memory = tuning.MANOEUVRE_MEMORY if shift > tuning.FIELD_TOLERANCE else 2.0 * tuning.SMOOTHING_TIME
@@ -74,4 +74,5 @@ class Upset:
         if self.suspicion > tuning.SUSPICION_TIME - tuning.SMOOTHING_TIME:
             return False
         margin = tuning.SUSPICION_MARGIN
-        return lean > 1.5 * self.lean + margin or shift > 1.5 * self._shift + margin
+        usual = tuning.GREATEST_USUAL
+        return lean > min(1.5 * self.lean, usual) + margin or shift > min(1.5 * self._shift, usual) + margin

@@ -18,11 +18,11 @@ PLAYERS = ['true', 'false'] if importlib.util.find_spec('ros2bag') else ['true']
 @launch_testing.parametrize('any_log', PLAYERS)
 def generate_test_description(any_log):
     from support.launching import describe, private_probe
-    from support.logs import write_replay_bag
+    from support.logs import Bag, tumble
 
     folder = tempfile.TemporaryDirectory()
     ros = private_probe()
-    bag = write_replay_bag(Path(folder.name, 'a bag'))
+    bag = Bag().sensors(tumble(20)).images([0.0, 1.0], 100).write(Path(folder.name, 'a bag'), 'sqlite3')
     description, context = describe('replay.launch.py', ros, bag=str(bag), any_log=any_log)
     return description, {**context, 'folder': folder}
 

@@ -1,0 +1,125 @@
+"""Drive a node over DDS on loopback, and measure its CPU time, latency, losses and memory."""
+
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+
+import numpy as np
+import psutil
+import rclpy
+from rclpy.qos import QoSProfile
+from rclpy.serialization import deserialize_message, serialize_message
+from scipy.spatial.transform import Rotation
+from sensor_msgs.msg import Imu, MagneticField
+
+from hybrid_attitude_observer.nodes import wire
+from hybrid_attitude_observer.nodes.messages import quaternion, set_vector
+
+from .core_speed import tumble
+
+OBSERVER = 'hybrid_attitude_observer.nodes.observer'
+RELAY = 'benchmarks.relay'
+SENSOR_RATE = 1000  # Hz, by the stamps, however fast the samples are sent
+FIELD_EVERY = 10  # samples
+_UNKNOWN = (0.0,) * 9
+
+
+@dataclass(frozen=True)
+class Load:
+    rate: float  # Hz, as sent
+    cpu: float  # µs per IMU message
+    latency: np.ndarray  # µs: the median and the 99th percentile
+    lost: int
+    error: float  # degrees, at the end
+
+
+class Bench:
+    """Starts a node. It sends and takes bytes, and polls, so that it costs less than the node that it drives."""
+
+    def __init__(self, module: str, listen_to_tf: bool = False) -> None:
+        _, self._gyro, self._accel, self._mag, self._truth = tumble(10, SENSOR_RATE)
+        self._node = rclpy.create_node('bench')
+        deep = QoSProfile(depth=5000)
+        self._imu = self._node.create_publisher(Imu, 'imu/data_raw', deep)
+        self._field = self._node.create_publisher(MagneticField, 'imu/mag', deep)
+        self._output = self._node.create_subscription(Imu, 'imu/data', lambda _: None, deep, raw=True)
+        if listen_to_tf:
+            from tf2_msgs.msg import TFMessage
+
+            self._node.create_subscription(TFMessage, '/tf', lambda _: None, 1, raw=True)
+        self._fields = [self._field_bytes(value) for value in self._mag[::FIELD_EVERY]]
+        self._sent = 0
+        started = time.perf_counter()
+        self._process = psutil.Popen([sys.executable, '-m', module], stderr=subprocess.DEVNULL)
+        while self._take() is None:
+            if self._process.poll() is not None or time.perf_counter() > started + 60:
+                raise SystemExit(f'{module} does not answer: run it by itself to see why')
+            self._send()
+            time.sleep(0.01)
+        self.start_up = time.perf_counter() - started
+        self.run(500, 1.0)
+
+    def __enter__(self) -> 'Bench':
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._process.terminate()
+        self._process.wait()
+        self._node.destroy_node()
+
+    def memory(self) -> float:
+        """In MB."""
+        return self._process.memory_info().rss / 1e6
+
+    def run(self, rate: float, seconds: float) -> Load:
+        first, count = self._sent, round(rate * seconds)
+        sent_at, latency, last = np.zeros(count), np.full(count, np.nan), b''
+        cpu, start = sum(self._process.cpu_times()[:2]), time.perf_counter()
+        while self._sent < first + count or (np.isnan(latency[-1]) and time.perf_counter() < sent_at[-1] + 1):
+            now, row = time.perf_counter(), self._sent - first
+            if row < count and now >= start + row / rate:
+                sent_at[row] = now
+                self._send()
+            if (data := self._take()) is None:
+                time.sleep(2e-5)
+            elif (row := self._row(data) - first) >= 0:
+                latency[row], last = time.perf_counter() - sent_at[row], data
+        cpu = sum(self._process.cpu_times()[:2]) - cpu
+        attitude = Rotation.from_quat(quaternion(deserialize_message(last, Imu).orientation))
+        error = (attitude * self._truth[self._row(last) % len(self._gyro)].inv()).magnitude()
+        percentiles = np.nanpercentile(latency, [50, 99]) * 1e6
+        achieved = (count - 1) / (sent_at[-1] - sent_at[0])
+        return Load(achieved, cpu / count * 1e6, percentiles, int(np.isnan(latency).sum()), np.degrees(error))
+
+    def highest_rate(self) -> float:
+        """Raise the rate by a fifth at a time, until 3 s of it lose a sample."""
+        rate, best = 1000.0, 0.0
+        while (load := self.run(rate, 3.0)).lost == 0 and load.rate > 0.9 * rate:
+            rate, best = rate * 1.2, load.rate
+        return best
+
+    def _send(self) -> None:
+        row, (sec, tick) = self._sent % len(self._gyro), divmod(self._sent, SENSOR_RATE)
+        if row % FIELD_EVERY == 0:
+            self._field.publish(self._fields[row // FIELD_EVERY])
+        gyro, accel = self._gyro[row].tolist(), self._accel[row].tolist()
+        raw = wire.RawImu(sec + 1, tick * 10**9 // SENSOR_RATE, b'imu', gyro, _UNKNOWN, accel, _UNKNOWN)
+        self._imu.publish(wire.write_imu(raw, (0.0, 0.0, 0.0, 1.0), _UNKNOWN))
+        self._sent += 1
+
+    def _take(self) -> bytes | None:
+        with self._output.handle:
+            taken = self._output.handle.take_message(Imu, True)
+        return taken and taken[0]
+
+    @staticmethod
+    def _row(data: bytes) -> int:
+        imu = wire.read_imu(data)
+        return (imu.sec - 1) * SENSOR_RATE + round(imu.nanosec * SENSOR_RATE / 1e9)
+
+    @staticmethod
+    def _field_bytes(value: np.ndarray) -> bytes:
+        message = MagneticField()
+        set_vector(message.magnetic_field, value.tolist())
+        return serialize_message(message)

@@ -1,0 +1,85 @@
+"""Every speed figure, each as a ratio to a peer in the same run.
+
+python -m benchmarks.speed [--soak MINUTES]
+"""
+
+import argparse
+
+import numpy as np
+import rclpy
+
+from hybrid_attitude_observer import compilation
+from hybrid_attitude_observer.isolation import isolate
+
+from . import core_speed, offline
+from .node_speed import OBSERVER, RELAY, Bench
+
+
+def row(what: str, ours: float, peer: str, theirs: float, unit: str) -> None:
+    ratio = ours / theirs if theirs else np.inf
+    print(f'| {what} | {ours:.4g} {unit} | {peer}: {theirs:.4g} {unit} | {ratio:.2f} |', flush=True)
+
+
+def core() -> None:
+    for rate in (286, 100):
+        ns = core_speed.measure(rate)
+        for ours, peer in (
+            ('estimate', 'VQF.updateBatch'),
+            ('AttitudeFilter.update', 'VQF.update'),
+            ('AttitudeFilter.update', 'imufusion.Ahrs.update'),
+        ):
+            row(f'`{ours}`, {rate} Hz data', round(ns[ours]), f'`{peer}`', round(ns[peer]), 'ns')
+
+
+def node_figures(module: str, listen_to_tf: bool = False) -> dict[tuple[str, str], float]:
+    with Bench(module, listen_to_tf) as bench:
+        load = bench.run(1000, 10)
+        return {
+            ('Node: CPU per message at 1 kHz', 'µs'): round(load.cpu),
+            ('Latency, median', 'µs'): round(load.latency[0]),
+            ('Latency, 99th percentile', 'µs'): round(load.latency[1]),
+            ('Lost at 1 kHz', 'messages'): load.lost,
+            ('Highest loss-free rate', 'Hz'): round(bench.highest_rate()),
+            ('Start-up to the first output', 's'): round(bench.start_up, 2),
+            ('Memory', 'MB'): round(bench.memory()),
+        }
+
+
+def node() -> None:
+    rounds = [[node_figures(OBSERVER), node_figures(RELAY), node_figures(OBSERVER, True)] for _ in range(3)]
+    for i, (what, unit) in enumerate(rounds[0][0]):
+        ours, relay, with_tf = np.median([[figures[what, unit] for figures in each] for each in rounds], axis=0)
+        row(what, ours, 'relay', relay, unit)
+        if i == 0:
+            row('The same, with a subscriber on `/tf`', with_tf, 'relay', relay, unit)
+
+
+def soak(minutes: int) -> None:
+    with Bench(OBSERVER) as bench:
+        for minute in range(minutes):
+            load = bench.run(1000, 60)
+            print(f'Minute {minute + 1}: {load.lost} lost, {bench.memory():.1f} MB, {load.error:.2f}° off', flush=True)
+        burst = bench.run(10_000, 3)
+        print(f'Burst at {burst.rate:.0f} Hz: {burst.lost} of 30000 lost, latency {burst.latency[0] / 1e3:.0f} ms')
+        after = bench.run(1000, 3)
+        print(f'Next 3 s: {after.lost} lost, latency {after.latency[0] / 1e3:.1f} ms, {after.error:.2f}° off')
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument('--soak', type=int, metavar='MINUTES', help='instead, hold 1 kHz for so long, then a burst')
+    minutes = parser.parse_args().soak
+    isolate()
+    rclpy.init(args=[])
+    if minutes is not None:
+        soak(minutes)
+        return
+    print(f'| Measure ({compilation.describe()}) | Ours | Peer | Ratio |\n|---|---|---|---|')
+    core()
+    node()
+    timing = offline.bag_to_csv(seconds=300, repeats=3)
+    row('Five minutes of bag to CSV', round(timing.ours, 2), '`rosbags`, only reading', round(timing.rosbags, 2), 's')
+
+
+if __name__ == '__main__':
+    main()
