@@ -29,7 +29,7 @@
     alpha: 1.9
     # Their slope: 0 < abs(beta) < alpha − 1.
     beta: 0.6
-    # The hysteresis, below the gap; 0 takes a quarter of the gap.
+    # The hysteresis, below the gap; 0 takes half of the gap.
     delta: 0.0
     # The axes of the world.
     world_frame: "enu"

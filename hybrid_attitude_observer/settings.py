@@ -107,7 +107,7 @@ class Settings(Declared):
     )
     alpha: float = setting(1.9, 'The height of the expelling error functions: 1 < alpha < 2.')
     beta: float = setting(0.6, 'Their slope: 0 < abs(beta) < alpha − 1.')
-    delta: float = setting(0.0, 'The hysteresis, below the gap; 0 takes a quarter of the gap.', low=0, high=1)
+    delta: float = setting(0.0, 'The hysteresis, below the gap; 0 takes half of the gap.', low=0, high=1)
 
     world_frame: str = setting('enu', 'The axes of the world.', choices=('enu', 'ned', 'nwu'))
     declination: float = setting(0.0, "Subtracted from the yaw, about the world's z.", unit='rad', low=-TURN, high=TURN)

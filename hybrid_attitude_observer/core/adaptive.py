@@ -201,8 +201,8 @@ class AdaptiveProfile(Profile):
             if weight > 0.01 and observer.mode == 1 and self.heading.time > tuning.HEADING_SETTLED:
                 turn = -observer.k_first * dot(observer.innovation, triad[0])
                 up_body = unrotate(self.frame, triad[0])
-                # A poor calibration makes north seem to drift whenever the body yaws.
-                yawing = abs(dot(sub(gyro, self.gyro_bias), up_body)) * tuning.YAW_DRIFT_NOISE
+                # A poor calibration, which shows as misfit, makes north seem to drift whenever the body yaws.
+                yawing = abs(dot(sub(gyro, self.gyro_bias), up_body)) * tuning.YAW_DRIFT_NOISE * self.field.misfit
                 bias.learn_from_heading(dt, turn, up_body, (tuning.HEADING_DRIFT_NOISE + yawing) / math.sqrt(weight))
         self.gyro_bias = bias.value
 

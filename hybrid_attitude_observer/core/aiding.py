@@ -30,6 +30,9 @@ class Alignment:
     def turned(self, a: Vec) -> Vec:
         return (self._cos * a[0] - self._sin * a[1], self._sin * a[0] + self._cos * a[1], a[2])
 
+    def turned_back(self, a: Vec) -> Vec:
+        return (self._cos * a[0] + self._sin * a[1], self._cos * a[1] - self._sin * a[0], a[2])
+
     def update(self, dt: float, felt: Vec, told: Vec, fresh: bool) -> None:
         bandwidth = min(tuning.AID_BANDWIDTH, 0.5 / dt)
         self._felt.update(dt, (felt[0], felt[1], 0.0), bandwidth)
@@ -62,27 +65,30 @@ class Aiding:
         self._agility = 0.0  # m/s²: the recent peak of what the IMU feels
         self._owed = ZERO  # change of velocity that the low-pass is yet to be fed
         self._period = 0.0
-        self._refusing = False
+        self._refusals = 0.0  # their share of the latest samples
 
     def restart(self) -> None:
         self._motion = Lag(ZERO)
         self._owed = ZERO
 
     def refused(self) -> bool:
-        unrelated = self._alignment.agreement < 0.5 and self._alignment.power > 0.25
-        return unrelated or (self._refusing and self._age > 5.0)
+        return self._refusals > 0.6 or (self._alignment.agreement < 0.5 and self._alignment.power > 0.25)
 
     def see(self, velocity: Vec) -> None:
         """Believe a velocity unless it has changed by more than the IMU felt. A gap is made up for at its end."""
         change = sub(velocity, self._latest)
         if self.active:
-            slack = tuning.VELOCITY_NOISE * (1.0 + self._age) + self._agility * tuning.USUAL_DELAY * min(
-                1.0 + self._age, 3.0
-            )
-            self._refusing = norm(change) > norm(self._gained) + slack
-            if self._refusing or dot(change, change) == 0.0:
+            if dot(change, change) == 0.0:  # held, or stuck: either way nothing new
                 return
-            self._owed = add(self._owed, change)
+            late = self._agility * tuning.USUAL_DELAY * min(1.0 + self._age, 3.0)
+            refusing = norm(change) > norm(self._gained) + tuning.VELOCITY_NOISE * (1.0 + self._age) + late
+            self._refusals = follow(self._refusals, 1.0 if refusing else 0.0, 1.0, 30.0)
+            if refusing and self._age < tuning.VELOCITY_PATIENCE:
+                return
+            if not refusing:
+                self._owed = add(self._owed, change)
+            elif not self.refused():  # a new origin: only the IMU knows the change up to it
+                self._owed = add(self._owed, self._alignment.turned_back(self._gained))
         self._period = min(self._age, 1.0)
         self._latest = velocity
         self._age = 0.0

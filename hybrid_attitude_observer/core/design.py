@@ -15,7 +15,7 @@ from .so3 import Mat, Vec
 VARIANTS = ('hybrid', 'published', 'smooth')
 # λ₂/λ₁ in the hybrid variant. At 1 the gap closes, and towards 0 the turn about u₁ is never corrected.
 LOWEST_RATIO, HIGHEST_RATIO = 0.25, 0.7
-GAP_SHARE = 0.25  # the default δ: more would delay the jumps, and less would let noise cause them
+GAP_SHARE = 0.5  # the default δ: more would delay the jumps, and less would let noise cause them
 _ROUNDING = 1e-9
 
 

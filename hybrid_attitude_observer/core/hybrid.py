@@ -22,7 +22,7 @@ class HybridObserver:
     weights: n positive numbers; ones by default.
     k_r, k_i: the attitude gain (1/s) and the bias gain (1/s²).
     alpha, beta: the height and slope of the expelling error functions.
-    delta: the hysteresis, below `gap`; a quarter of it by default.
+    delta: the hysteresis, below `gap`; half of it by default.
     attitude, gyro_bias: where the estimate starts; the identity by default.
     variant: 'hybrid', 'published' (as printed, with its stuck point) or 'smooth' (mode 1 alone).
     gain_rise: the attitude gain is k_r near zero error, and k_r (1 + gain_rise) at large errors.

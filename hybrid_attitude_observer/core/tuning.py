@@ -46,7 +46,7 @@ BIAS_TREND_GAIN: Final = 10.0  # s; how long a trend is expected to go on
 DRIFT_NOISE: Final = 0.02  # rad/s·√s; how motion disturbs the drift of gravity
 DRIFT_SWAY: Final = 0.1  # rad; beyond this sway, that noise grows with it
 HEADING_DRIFT_NOISE: Final = 0.08  # rad/s·√s; north is several times less steady than gravity
-YAW_DRIFT_NOISE: Final = 1.0  # √s; per rate of yaw, since a calibration may be wrong by as much as north itself
+YAW_DRIFT_NOISE: Final = 10.0  # √s, per yaw rate and misfit; at the tolerance, north may be wrong altogether
 HEADING_SETTLED: Final = 0.5  # s of north; before that, its correction is a start and no drift
 REST_BLOCK: Final = 1.5  # s; a turn of 0.2°/s shows within it
 REST_DRIFT: Final = 0.005  # rad; above the noise of a block's mean direction
@@ -72,6 +72,7 @@ SUSPICION_MARGIN: Final = 0.03  # rad; a smaller missed turn is left to the ordi
 
 # Velocity aiding
 VELOCITY_NOISE: Final = 0.5  # m/s; a poor GPS fix
+VELOCITY_PATIENCE: Final = 3.0  # s; a jump that lasts this long is a new origin, and no glitch
 USUAL_DELAY: Final = 0.5  # s; a slow receiver
 GREATEST_DELAY: Final = 1.0  # s; beyond it, extrapolating does harm
 AID_BANDWIDTH: Final = 1.0  # rad/s; above gravity's, and low enough to ride out the delay

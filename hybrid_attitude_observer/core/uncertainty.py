@@ -6,10 +6,12 @@ from typing import Final
 from .gravity import DAMPING, Gravity
 from .heading import Heading
 from .profile import UNKNOWN_HEADING
+from .so3 import GRAVITY
 
 _TILT_FLOOR: Final = 0.003  # rad; an accelerometer bias of 3 mg
 _HEADING_FLOOR: Final = 0.008  # rad; what a good calibration leaves
 _FIRST_NORTH: Final = 0.05  # rad; the error of a single field sample
+_UNSEEN_SPEED: Final = 0.03  # m/s; it matters at a start, before any motion could show
 _TURN_ERROR: Final = 0.0025  # rad/√rad: scale and axis errors of the gyro add up like a random walk
 
 
@@ -29,7 +31,7 @@ class Uncertainty:
         """`doubt` is any disagreement, in radians, that is known and not yet corrected."""
         lag = 2.0 * DAMPING / gravity.bandwidth
         self._tilt_walk = (self._tilt_walk + _TURN_ERROR * _TURN_ERROR * rate * dt) / (1.0 + dt / lag)
-        motion = 0.15 * gravity.sway()
+        motion = 0.15 * gravity.sway() + _UNSEEN_SPEED * gravity.bandwidth / GRAVITY
         known = _TILT_FLOOR * _TILT_FLOOR + self._tilt_walk + motion * motion + bias_variance * lag * lag
         self.tilt_variance = min(known + doubt * doubt, math.pi * math.pi)
 

@@ -38,7 +38,8 @@ class Upset:
         up = unit(gravity.steady.value)
         lean = norm(sub(up, estimated[0]))
         shift = 0.0
-        if field.present() and field.normal.strength > 0.0:
+        has_field = field.present() and field.normal.strength > 0.0
+        if has_field:
             expected = add_scaled(scale(estimated[0], field.normal.vertical), estimated[1], field.normal.horizontal)
             shift = norm(sub(field.smooth.value, expected)) / field.normal.strength
         memory = tuning.MANOEUVRE_MEMORY if shift > tuning.FIELD_TOLERANCE else 2.0 * tuning.SMOOTHING_TIME
@@ -47,9 +48,10 @@ class Upset:
         calm = gravity.strain < tuning.CALM_STRAIN
         fell = calm and lean > tuning.FALLEN_LEAN
         moved = shift > tuning.MOVED_SHIFT
+        about_field = fell and has_field and gravity.strain < tuning.MANOEUVRE_STRAIN  # a turn that leaves it be
         if (moved and fell) or dot(sighted, estimated[1]) < math.cos(tuning.LOST_ANGLE) * norm(sighted):
             growth = 1.0 / tuning.UPSET_TIME
-        elif moved and self._rigid(field, up, shift):
+        elif (moved or about_field) and self._rigid(field, up, shift):
             growth = trust(field.strength_misfit) / tuning.UPSET_TIME
         else:
             growth = 1.0 / tuning.FALL_TIME if fell else -1.0 / tuning.ACQUITTAL_TIME
@@ -59,10 +61,10 @@ class Upset:
     def _rigid(self, field: Field, up: Vec, shift: float) -> bool:
         """Whether the field has kept its strength and its angle to the force, as it does in a turn.
 
-        A gyro that reported no turn can hardly have caused an upset, so then the match must be close.
+        Acceleration excuses some misfit. A gyro that reported no turn excuses none, having caused no upset.
         """
-        tolerance = tuning.RIGID_MISFIT if self.turned > shift else tuning.EXACT_MISFIT
-        return field.misfit_about(up) < tolerance
+        loose = min(0.5 * tuning.FIELD_TOLERANCE + 2.0 * self.lean, tuning.RIGID_MISFIT)
+        return field.misfit_about(up) < (loose if self.turned > shift else tuning.EXACT_MISFIT)
 
     def _missed_turn(self, dt: float, lean: float, shift: float, field: Field) -> bool:
         """After a break in the data, a disagreement need only exceed what was usual before it."""
@@ -74,5 +76,6 @@ class Upset:
         if self.suspicion > tuning.SUSPICION_TIME - tuning.SMOOTHING_TIME:
             return False
         margin = tuning.SUSPICION_MARGIN
-        usual = tuning.GREATEST_USUAL
-        return lean > min(1.5 * self.lean, usual) + margin or shift > min(1.5 * self._shift, usual) + margin
+        # Nearly every turn moves the field, so while that holds still, a lean is more likely acceleration.
+        usual_lean = min(1.5 * self.lean, tuning.FALLEN_LEAN if field.present() else tuning.GREATEST_USUAL)
+        return lean > usual_lean + margin or shift > min(1.5 * self._shift, tuning.GREATEST_USUAL) + margin

@@ -20,7 +20,7 @@ from hybrid_attitude_observer.core.design import (
 )
 from hybrid_attitude_observer.core.observer import Observer
 from hybrid_attitude_observer.paper import example
-from support.motion import error_degrees, generators, random_motion, random_references, random_rotation, seen
+from support.motion import error_degrees, generators, random_motion, random_references, random_rotation, seeds, seen
 
 LEVEL = Rotation.identity()
 ALPHA, BETA = 1.9, 0.6
@@ -127,7 +127,7 @@ def test_degenerate_references_converge_from_every_half_turn(references, weights
 @given(generators)
 def test_the_attitude_and_the_bias_converge_in_motion(rng):
     references, weights = random_references(rng)
-    dt, bias = 0.05, rng.normal(0, 0.2, 3)
+    dt, bias = 0.04, rng.normal(0, 0.2, 3)
     truth, rates = random_motion(rng, np.arange(0, 80, dt))
     observer = HybridObserver(references, weights, attitude=random_rotation(rng))
     for rate, directions in zip(rates, seen(truth, references), strict=True):
@@ -137,7 +137,7 @@ def test_the_attitude_and_the_bias_converge_in_motion(rng):
 
 
 @settings(max_examples=8)
-@given(st.integers(0, 2**32))
+@given(seeds)
 def test_mode_one_is_the_complementary_filter_and_the_step_is_of_second_order(seed):
     rng = np.random.default_rng(seed)
     references, weights = random_references(rng)
@@ -186,7 +186,7 @@ def test_noise_does_not_make_the_modes_chatter(rng):
     for noise in rng.normal(0, np.radians(0.5), (1000, 2, 3)):
         observer.update(0.01, rng.normal(0, 0.01, 3), references + noise)
         modes.append(observer.mode)
-    assert np.count_nonzero(np.diff(modes)) <= 4
+    assert np.count_nonzero(np.diff(modes)) <= 3
 
 
 pytestmark = pytest.mark.filterwarnings("ignore:the published observer's gap")

@@ -48,7 +48,7 @@ def test_the_computed_gap_is_the_one_that_the_proof_gives_and_bounds_delta(rng):
     observer = HybridObserver(references, weights, alpha=alpha, beta=beta)
     second = repaired_weights(principal_axes(references, weights)[0])[1]
     assert observer.gap == pytest.approx(second * min(2 - alpha, alpha - abs(beta) - 1))
-    assert observer.delta == pytest.approx(observer.gap / 4)
+    assert observer.delta == pytest.approx(observer.gap / 2)
     HybridObserver(references, weights, alpha=alpha, beta=beta, delta=0.999 * observer.gap)
     with pytest.raises(ValueError, match='the gap'):
         HybridObserver(references, weights, alpha=alpha, beta=beta, delta=observer.gap)

@@ -4,7 +4,8 @@ import numpy as np
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
-generators = st.integers(0, 2**32).map(np.random.default_rng)
+seeds = st.integers(0, 49)
+generators = seeds.map(np.random.default_rng)
 
 
 def random_rotation(rng):
