@@ -5,7 +5,6 @@ import io
 import runpy
 import sys
 from glob import glob
-from inspect import signature
 from pathlib import Path
 
 from setuptools import Distribution, find_packages, setup
@@ -70,9 +69,7 @@ class CompileIfPossible(build_ext):
         paths = [f'{NAME}/{module}.py' for module in modules]
         name = f'{NAME}.{library}'
         # Before mypyc had group_name, a library could only be named at the price of some optimisations.
-        naming = (
-            {'group_name': name} if 'group_name' in signature(mypycify).parameters else {'separate': [(paths, name)]}
-        )
+        naming = {'group_name': name} if version >= (1, 18) else {'separate': [(paths, name)]}
         self.distribution.ext_modules = mypycify(options + paths, debug_level='0', target_dir=self.build_temp, **naming)
         for extension in self.distribution.ext_modules:
             extension.extra_compile_args = [*extension.extra_compile_args, *C_FLAGS]

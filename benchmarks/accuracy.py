@@ -88,6 +88,16 @@ def coverage(trials: list[Trial]) -> np.ndarray:
     return np.concatenate(within).mean(axis=0)
 
 
+def bias_errors(trial: Trial) -> tuple[float, float]:
+    """At the end, in rad/s: of the whole bias, and of its horizontal part when started in motion."""
+    whole, cut = (
+        estimate(each.t, each.gyro, each.accel, each.mag).gyro_bias[-1] - trial.gyro_bias
+        for each in (trial, started_in_motion(trial))
+    )
+    up = trial.accel.mean(axis=0)
+    return np.linalg.norm(whole), np.linalg.norm(np.cross(cut, up)) / np.linalg.norm(up)
+
+
 def _print_groups(label: str, trials: list[Trial], run: Filter) -> None:
     theirs = mean_errors(trials, vqf)
     for group, errors in mean_errors(trials, run).items():
@@ -106,6 +116,10 @@ def main() -> None:
     _print_groups('', trials, ours)
     _print_groups(', with velocity', [trial for trial in trials if trial.velocity is not None], ours_aided)
     _print_groups(', started in motion', [started_in_motion(trial) for trial in trials], ours)
+    for trial in trials:
+        if trial.gyro_bias is not None:
+            whole, cut = bias_errors(trial)
+            print(f'Bias error on {trial.name}: {whole:.4f} rad/s; started in motion, {cut:.4f} horizontally')
 
     broad = [trial for trial in trials if trial.group == 'broad']
     if broad:

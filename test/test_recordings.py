@@ -2,7 +2,6 @@
 
 import sys
 
-import numpy as np
 import pytest
 
 from hybrid_attitude_observer import estimate
@@ -49,13 +48,9 @@ def test_it_recovers_within_seconds_and_its_covariance_is_honest():
 
 
 def test_the_bias_is_learned_from_the_ground_and_from_the_air():
-    data = trial('euroc_V2_02_medium')
-    whole, airborne = (
-        estimate(d.t, d.gyro, d.accel).gyro_bias[-1] - data.gyro_bias for d in (data, accuracy.started_in_motion(data))
-    )
-    up = data.accel.mean(axis=0) / np.linalg.norm(data.accel.mean(axis=0))
-    assert np.linalg.norm(whole) < 0.003
-    assert np.linalg.norm(np.cross(airborne, up)) < 0.01
+    whole, airborne = accuracy.bias_errors(trial('euroc_V2_02_medium'))
+    assert whole < 0.003
+    assert airborne < 0.01
 
 
 def test_the_paper_profile_follows_the_motion_capture():

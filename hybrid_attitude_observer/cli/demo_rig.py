@@ -62,6 +62,7 @@ class _Show:
         self._stage.processes.start('controller')
         self._stage.wait_for_nodes('observer_node', 'controller_node')
         self._stage.wait(self._operator.reaches_controller, 'the controller')
+        self._ask_to_arm()  # refused, with no estimate; a first call is slow, and must not outlast the recovery
         self._stage.processes.start('rig')
         self._stage.wait(lambda: self._operator.run, 'the rig')
 

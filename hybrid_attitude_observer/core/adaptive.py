@@ -100,7 +100,7 @@ class AdaptiveProfile(Profile):
 
     def suspect(self) -> None:
         if self._age < tuning.BIAS_WAIT:  # there is nothing to lose yet
-            self._start_again()
+            self._restart_at_next_sample()
         self.upset.suspect()
         self.gravity.forget()
         self.field.forget()
@@ -108,10 +108,9 @@ class AdaptiveProfile(Profile):
     def start_over(self) -> None:
         super().start_over()
         self.field, self.bias = Field(), Bias()
-        self._start_again()
+        self._restart_at_next_sample()
 
-    def _start_again(self) -> None:
-        """Take the next sample as the first."""
+    def _restart_at_next_sample(self) -> None:
         self.gravity, self.upset = Gravity(), Upset()
         self._restart()
         self._block.clear()
@@ -187,7 +186,7 @@ class AdaptiveProfile(Profile):
             if rest.level and self.gains.do_bias_estimation:
                 self.bias.learn_at_rest(rest)
                 if norm(sub(self.bias.value, self.gyro_bias)) > tuning.REST_RATE_CHANGE:
-                    self._begin_again()  # the low-passes hold the drift of the old bias
+                    self._drop_averages()  # the low-passes hold the drift of the old bias
 
     def _watch_drift(self, dt: float, gyro: Vec, triad: Mat, weight: float) -> None:
         """Whatever is fixed in the world turns in the gyro's frame as fast as the bias is wrong."""
@@ -224,12 +223,12 @@ class AdaptiveProfile(Profile):
         if self._age > tuning.BIAS_WAIT:  # before that, it had not finished starting
             self.restarts += 1
         self._age = 0.0
-        self._begin_again()
+        self._drop_averages()
         self.field.reconsider()
         self.upset.clear()
         self.uncertainty.lose_heading()
 
-    def _begin_again(self) -> None:
+    def _drop_averages(self) -> None:
         self.gravity.restart(self.gravity.steady.value)
         self.heading.time = 0.0
         self.field.forget_frame()

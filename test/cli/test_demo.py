@@ -88,7 +88,7 @@ def test_no_node_outlives_it_and_none_is_in_the_users_domain(tmp_path, how):
             return False
 
     process = start(tmp_path)
-    assert any('Arming is' in line for line in process.stdout)
+    assert any('Armed: it rises' in line for line in process.stdout)
     nodes = psutil.Process(process.pid).children()
     assert len(nodes) == 3
     for node in nodes:
