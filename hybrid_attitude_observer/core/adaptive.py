@@ -160,8 +160,11 @@ class AdaptiveProfile(Profile):
             field.see(scale(block.field, 1.0 / block.fields), self.frame)
         sway = self.gravity.sway() / tuning.HARMLESS_SWAY
         tilt_weight = 1.0 / (1.0 + sway * sway)
-        if field.judge(block.time, up, tilt_weight, self.upset.turned):
+        if field.judge(block.time, up, tilt_weight, self.upset.explaining_turn()):
             self.heading.time = 0.0
+        if self.upset.suspicion > 0.0 and field.age > 0.75 * tuning.SUSPICION_TIME and field.normal.strength > 0.0:
+            self.heading.time = 0.0  # nothing can say whether a turn was missed, so the next north decides
+            self.uncertainty.lose_heading()
         magnetic = field.north(up)
         self.field_steep = field.present() and dot(magnetic, magnetic) == 0.0
         self.field_disturbed = field.present() and field.misfit > 2.5 * tuning.FIELD_TOLERANCE + self.gravity.sway()

@@ -1,8 +1,10 @@
 """The gyro's bias: a Kalman filter that learns from rest, and from the drift of the gyro's frame."""
 
+import math
+
 from . import tuning
 from .gravity import Lag
-from .rest import GREATEST_BIAS, Rest
+from .rest import GREATEST_BIAS, Rest, Stillness
 from .so3 import (
     ZERO,
     Mat,
@@ -76,21 +78,29 @@ class Bias:
     def learn_at_rest(self, rest: Rest) -> None:
         up = rest.up.mean
         first = unit(reject((1.0, 0.0, 0.0) if abs(up[0]) < 0.9 else (0.0, 1.0, 0.0), up))
-        self._learn_about(first, rest, rest.up.slowest_turn())
-        self._learn_about(cross(up, first), rest, rest.up.slowest_turn())
+        self._learn_about(first, rest, rest.up)
+        self._learn_about(cross(up, first), rest, rest.up)
+        turn, variance = dot(up, rest.north.turn), rest.north.turn_variance
+        surprise = dot(up, sub(rest.rate, self.value)) - turn  # less the turn that north shows, the rate is bias
+        if variance > 0.0 and 0.0 < abs(turn) < tuning.GREATEST_BLIND_BIAS and self._credible(up, surprise):
+            self._correct(up, surprise, rest.variance + variance)
         if rest.still:
-            self._learn_about(up, rest, rest.north.slowest_turn())
+            self._learn_about(up, rest, rest.north)
         # Turning or not, a gyro that reads little has little bias, unless the two happen to cancel.
         bound = dot(up, sub(rest.rate, self.value)) ** 2 + rest.variance
         if self.variance_along(up) > 2.0 * bound:
             self._correct(up, 0.0, bound)
         self._before = self.value
 
-    def _learn_about(self, axis: Vec, rest: Rest, slowest_turn: float) -> None:
-        """A surprise that could yet be a turn too slow to have shown waits for a longer rest."""
+    def _learn_about(self, axis: Vec, rest: Rest, witness: Stillness) -> None:
+        """Two surprises wait for a longer rest: one too small to have shown as a turn, and one beyond belief."""
         surprise = dot(axis, sub(rest.rate, self.value))
-        if not 2.0 * tuning.REST_NOISE < abs(surprise) < slowest_turn:
+        unproven = tuning.HARMLESS_TURN < abs(surprise) < witness.slowest_turn()
+        if not unproven and (self._credible(axis, surprise) or witness.blocks > 5):
             self._correct(axis, surprise, rest.variance)
+
+    def _credible(self, axis: Vec, surprise: float) -> bool:
+        return abs(surprise) < tuning.GREATEST_BLIND_BIAS + 8.0 * math.sqrt(max(self.variance_along(axis), 0.0))
 
     def _correct(self, row: Vec, surprise: float, variance: float) -> None:
         spread = apply(self.covariance, row)

@@ -62,6 +62,7 @@ class Field:
         self.misfit = 0.0  # recent, as a share of the strength
         self.strength_misfit = 0.0  # the part of it that no attitude error can cause
         self.trust = 0.0
+        self._latest = (0.0, 0.0, 0.0)
         self._anchor = LowPass(tuning.STRENGTH_DOUBT_TIME)  # where the trusted field lately was
         self._rival = Shape()
         self._alien = 0.0  # s for which the samples have been of another scale
@@ -101,11 +102,16 @@ class Field:
         if strength > 0.0:
             field = limit(self.iron.correct(dt, field, frame, strength), 3.0 * strength)
             self.strength_misfit = max(self.strength_misfit, min(abs(norm(field) / strength - 1.0), 1.0))
+        self._latest = field
         self.smooth.update(dt, field)
 
     def misfit_about(self, up: Vec) -> float:
         """How far the field is from normal, if `up` is up."""
         return self.normal.misfit(norm(reject(self.smooth.value, up)), dot(self.smooth.value, up))
+
+    def latest_misfit_about(self, up: Vec) -> float:
+        """The same for the latest sample, which a quick turn of the gyro's frame cannot smear."""
+        return self.normal.misfit(norm(reject(self._latest, up)), dot(self._latest, up))
 
     def north(self, up: Vec) -> Vec:
         """A unit vector, or zero if the field is absent or too steep."""

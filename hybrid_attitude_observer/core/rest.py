@@ -1,9 +1,10 @@
 """Finding rest, at which the gyro reads its own bias. A slow turn is not rest."""
 
+import math
 from typing import Final
 
 from . import tuning
-from .so3 import ZERO, Vec, add_scaled, blend, dot, norm, scale, sub, unit
+from .so3 import ZERO, Vec, add_scaled, blend, cross, dot, norm, scale, sub, unit
 
 GREATEST_BIAS: Final = 0.35  # rad/s; 20°/s is the most that MEMS data sheets allow
 
@@ -14,6 +15,10 @@ class Stillness:
     def __init__(self) -> None:
         self.blocks = 0  # for which it has stayed
         self.mean = ZERO
+        self.turn = ZERO  # rad/s: how the body turned, by this direction, from the block before to the latest
+        self.turn_variance = 0.0  # from how `turn` has changed in quiet blocks; 0 until that is known
+        self._changes = 0.0
+        self._last = ZERO
         self._sum = ZERO
 
     def add(self, dt: float, direction: Vec) -> None:
@@ -21,17 +26,27 @@ class Stillness:
 
     def slowest_turn(self) -> float:
         """The slowest turn, in rad/s, that would surely have shown by now; 0 with no direction to go by."""
-        return 3.0 * tuning.REST_DRIFT / (self.blocks * tuning.REST_BLOCK) if self.blocks > 0 else 0.0
+        noise = math.sqrt(self.turn_variance) if self._changes > 0.0 else tuning.REST_DRIFT / tuning.REST_BLOCK
+        return 3.0 * (tuning.REST_DRIFT / tuning.REST_BLOCK + noise) / self.blocks if self.blocks > 0 else 0.0
 
     def close(self, quiet: bool) -> None:
-        direction = unit(self._sum)
+        direction = unit(self._sum) if quiet else ZERO
         self._sum = ZERO
-        if not quiet or dot(direction, direction) == 0.0:
+        self._follow_turn(scale(cross(direction, self._last), 1.0 / tuning.REST_BLOCK))
+        self._last = direction
+        if dot(direction, direction) == 0.0:
             self.blocks = 0
             self.mean = ZERO
             return
         self.blocks = self.blocks + 1 if norm(sub(direction, self.mean)) < tuning.REST_DRIFT else 1
         self.mean = unit(blend(self.mean, direction, 1.0 / self.blocks))
+
+    def _follow_turn(self, turn: Vec) -> None:
+        if dot(turn, turn) > 0.0 and dot(self.turn, self.turn) > 0.0:
+            change = sub(turn, self.turn)
+            self._changes = min(self._changes + 1.0, 8.0)
+            self.turn_variance += (dot(change, change) / 3.0 - self.turn_variance) / self._changes
+        self.turn = turn
 
 
 class Rest:

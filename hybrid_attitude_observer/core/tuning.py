@@ -48,12 +48,13 @@ DRIFT_SWAY: Final = 0.1  # rad; beyond this sway, that noise grows with it
 HEADING_DRIFT_NOISE: Final = 0.08  # rad/s·√s; north is several times less steady than gravity
 YAW_DRIFT_NOISE: Final = 10.0  # √s, per yaw rate and misfit; at the tolerance, north may be wrong altogether
 HEADING_SETTLED: Final = 0.5  # s of north; before that, its correction is a start and no drift
-REST_BLOCK: Final = 1.5  # s; a turn of 0.2°/s shows within it
+REST_BLOCK: Final = 1.0  # s; two of them fit into a short pause, and a turn of 0.3°/s shows within one
 REST_DRIFT: Final = 0.005  # rad; above the noise of a block's mean direction
 REST_VIBRATION: Final = 0.07  # rad/s; motors may be spinning
 REST_RATE_CHANGE: Final = 0.01  # rad/s; no bias changes by this from one block to the next
 REST_NOISE: Final = 3e-4  # rad/s; the error of a block's mean rate
-GREATEST_BLIND_BIAS: Final = 0.035  # rad/s; with no north, a greater vertical rate is taken as a turn
+HARMLESS_TURN: Final = 0.0015  # rad/s; taken for bias, so slow a turn costs about a degree of heading
+GREATEST_BLIND_BIAS: Final = 0.05  # rad/s; with no north, a greater vertical rate is taken as a turn
 
 # Upsets
 CALM_STRAIN: Final = 0.25  # of g; beyond it, the force says too little about up to restart from

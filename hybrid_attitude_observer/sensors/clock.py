@@ -25,6 +25,7 @@ class Clock:
         self._steps = 0.0
         self._share = 1.0  # of the latest step in the running means
         self._stalls = 0
+        self._batch = 0.0  # samples since the stamp last advanced
         self._delta = 0.0
         self._tick = 0.0  # the mean of the steps that were like the one before
         self._regularity = 0.0  # the share of such steps
@@ -46,7 +47,7 @@ class Clock:
             return self._constant_dt
         if 0.0 < delta < 1e300 and self._stalls < _STALL:
             self._stamp = stamp
-            self._stalls = 0
+            self._stalls, self._batch = 0, 0.0
             return self._step(delta)
         return self._without_progress(stamp, delta, waited)
 
@@ -85,6 +86,7 @@ class Clock:
     def _without_progress(self, stamp: float, delta: float, waited: float) -> float:
         """A repeated, earlier or non-finite stamp; or a good one that follows many of those."""
         stalled = self._stalls >= _STALL
+        self._batch += 1.0
         if -1e300 < delta < -SHORTEST_GAP and not stalled:
             self._stamp = stamp
             self.broken = True
@@ -92,6 +94,10 @@ class Clock:
             return 0.0
         if stalled and 0.0 < delta < 1e300:
             self._stalls -= 1
+            if math.isnan(waited) and delta < 2.0:  # coarse stamps still show the rate
+                self.broken = not 0.5 * delta < self.period * self._batch < 2.0 * delta
+                self.period = delta / self._batch
+            self._batch = 0.0
         else:
             self._stalls = min(self._stalls + (_STALL if stamp == 0.0 and delta == 0.0 else 1), _STALL + 2)
         if self._stalls < _STALL and not stalled and abs(self._stamp) < 1e300:

@@ -64,8 +64,8 @@ class Intake:
         self._mag_at = 0.0
         self._gyro_clipping = Saturation(_LEAST_RATE_RANGE)
         self._accel_clipping = Saturation(_LEAST_FORCE_RANGE)
-        self._accel_turn = TurnCheck()
-        self._mag_turn = TurnCheck()
+        self._accel_turn = TurnCheck(must_move=False)
+        self._mag_turn = TurnCheck(must_move=True)
         self._raw_accel = MISSING
         self._turn = ZERO
         self._unchecked = 0.0

@@ -3,7 +3,7 @@
 from typing import Final
 
 from ..core.smoothing import follow
-from ..core.so3 import ZERO, Vec, add, add_scaled, cross, dot, norm, sub, unit
+from ..core.so3 import ZERO, Vec, add, add_scaled, cross, norm, sub, unit
 
 _WINDOW: Final = 0.25  # s: long beside a sensor's delay and noise, and short beside a turn
 _LEAST_TURN: Final = 0.06  # rad in a window; more than any bias gives
@@ -12,7 +12,8 @@ _DEGREE: Final = 0.017453292519943295
 
 
 class TurnCheck:
-    def __init__(self) -> None:
+    def __init__(self, must_move: bool) -> None:
+        self._must_move = must_move  # the field must; the force need not, as in a banked turn
         self.mismatch = 0.0  # the share of recent windows in which it turned some other way
         self.in_degrees = 0.0  # the share in which it turned as if the gyro were in deg/s
         self._turn = ZERO  # by the gyro, since the latest sample
@@ -45,9 +46,11 @@ class TurnCheck:
         size = norm(expected)
         if size < _LEAST_TURN:
             return
-        if self._path < min(5.0 * size, 1.5):  # in a quick or wavering turn, a mere delay is a mismatch
-            wrong = norm(sub(seen, expected)) > 0.75 * size
-            self.mismatch = follow(self.mismatch, 1.0 if wrong else 0.0, 1.0, 2.0 * _MEMORY)
-        in_degrees = norm(add_scaled(seen, expected, -_DEGREE)) < 0.6 * _DEGREE * size
-        if dot(seen, seen) > 1e-4:  # at rest, it says nothing about the unit
+        moved = norm(seen)
+        unmoved = self._must_move and 0.0 < moved < 0.15 * size
+        in_degrees = unmoved or norm(add_scaled(seen, expected, -_DEGREE)) < 0.6 * _DEGREE * size
+        if unmoved or moved > 0.01:  # a smaller move is noise
             self.in_degrees = follow(self.in_degrees, 1.0 if in_degrees else 0.0, 1.0, _MEMORY)
+        if self._path < min(5.0 * size, 1.5):  # in a quick or wavering turn, a mere delay is a mismatch
+            wrong = norm(sub(seen, expected)) > 0.75 * size and not in_degrees
+            self.mismatch = follow(self.mismatch, 1.0 if wrong else 0.0, 1.0, 2.0 * _MEMORY)

@@ -40,7 +40,9 @@ class AccelScale:
     def _judge(self, mean: float, spread: float) -> None:
         """A fall or a hard turn may last a while, so a reading must be odd for long before it is believed."""
         load = mean * self.factor / GRAVITY
-        self._strikes = 0 if _LEAST < load < 6.0 else self._strikes + 1
+        # What is left when a driver removes gravity can pass for a reading in g, so that needs a close match.
+        least = 0.85 if self.factor == GRAVITY and not self._confirmed else _LEAST
+        self._strikes = 0 if least < load < 6.0 else self._strikes + 1
         if self._strikes == 0:
             self.has_gravity = self._confirmed = True
             self._findings.report_if(self._automatic and self.factor != 1.0, ACCEL_UNIT)

@@ -186,7 +186,13 @@ def test_the_scale_of_the_field_and_of_the_accelerometer_does_not_matter(profile
 
 @pytest.mark.parametrize(
     ('motion', 'use_mag'),
-    [(tumbling, True), (tumbling, False), (turning(0.3), True), (lambda t: tumbling(t / 8), False)],
+    [
+        (tumbling, True),
+        (tumbling, False),
+        (turning(0.3), True),
+        (turning(0.05), True),
+        (lambda t: tumbling(t / 8), False),
+    ],
 )
 def test_a_gyro_in_degrees_is_reported_and_there_is_a_setting(motion, use_mag):
     stream = simulate(10, motion)
@@ -208,10 +214,11 @@ def test_saturation_is_reported(sensor, limit):
 @pytest.mark.parametrize('rpy', [(np.pi, 0, 0), (0.3, -1.0, 2.0)])
 def test_the_mounting_gives_the_attitude_and_the_bias_of_the_body(rpy):
     stream = simulate(10, lambda t: tumbling(np.maximum(t, 5)), bias=[0.01, -0.02, 0.03])
+    stream.truth = Rotation.from_quat(stream.estimate().quaternion)
     to_sensor = Rotation.from_euler('xyz', rpy).inv()
     stream.gyro, stream.accel, stream.mag = map(to_sensor.apply, (stream.gyro, stream.accel, stream.mag))
     result = stream.estimate(mounting_rpy=rpy)
-    assert stream.error(result)[500:].max() < 1
+    assert stream.error(result).max() < 1e-6
     assert result.gyro_bias[-1] == pytest.approx([0.01, -0.02, 0.03], abs=1e-3)
 
 
@@ -319,3 +326,51 @@ def test_sustained_acceleration_is_no_upset_and_velocity_removes_it(noise, start
     result = stream.estimate(velocity=velocity)
     assert result.findings == ()
     assert stream.tilt_error(result).max() < 3
+
+
+@pytest.mark.parametrize('axis', [0, 1])
+def test_motor_current_in_a_level_turn_is_no_upset(axis):
+    stream = simulate(40, turning(0.3))
+    stream.mag[stream.during(15, 25), axis] -= 30e-6
+    result = stream.estimate()
+    assert 'restarted' not in codes(result)
+    assert stream.error(result).max() < 5
+
+
+def test_a_time_sync_beside_a_magnet_does_not_adopt_the_magnet():
+    stream = simulate(30)
+    stream.mag[1000:2000, 0] += 30e-6
+    stream.t[1500:] += 100
+    assert stream.error(stream.estimate()).max() < 5
+
+
+def test_a_turn_in_a_dropout_is_found_when_the_field_comes_back_later():
+    stream = simulate(10).then(simulate(8, Rotation.from_rotvec([0, 0, 0.5])), 12)
+    stream.mag[900:1200] = np.nan
+    assert stream.error(stream.estimate())[1300:].max() < 1
+
+
+@pytest.mark.parametrize(('offset', 'noise'), [(0.3, 1), (0, 15)])
+def test_what_is_left_without_gravity_is_not_taken_for_a_reading_in_g(offset, noise):
+    stream = simulate(10, noise=noise)
+    stream.accel += [offset, 0, offset - 9.81]
+    result = stream.estimate()
+    assert 'no_gravity' in codes(result)
+    assert not result.valid[200:].any()
+
+
+@pytest.mark.parametrize('batch', [16, 100])
+def test_coarse_stamps_still_give_the_rate(batch):
+    stream = simulate(8, tumbling, rate=1000)
+    stream.t = stream.t[np.arange(len(stream.t)) // batch * batch] + 1
+    result = stream.estimate()
+    assert 'bad_stamps' in codes(result)
+    assert stream.error(result)[4000:].max() < 3
+
+
+@pytest.mark.parametrize('seed', range(5))
+@pytest.mark.parametrize(('noise', 'every'), [(5, 1), (1, 50)])
+def test_a_slow_turn_is_followed_with_a_cheap_or_a_slow_magnetometer(seed, noise, every):
+    stream = simulate(100, turning(0.01), noise=noise, seed=seed)
+    stream.mag[np.arange(len(stream.t)) % every > 0] = np.nan
+    assert stream.error(stream.estimate())[-1] < 2
