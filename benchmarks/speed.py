@@ -16,8 +16,8 @@ from .node_speed import OBSERVER, RELAY, Bench
 
 
 def row(what: str, ours: float, peer: str, theirs: float, unit: str) -> None:
-    ratio = ours / theirs if theirs else np.inf
-    print(f'| {what} | {ours:.4g} {unit} | {peer}: {theirs:.4g} {unit} | {ratio:.2f} |', flush=True)
+    ratio = f'{ours / theirs:.2f}' if theirs else ''
+    print(f'| {what} | {ours:.4g} {unit} | {peer}: {theirs:.4g} {unit} | {ratio} |', flush=True)
 
 
 def core() -> None:

@@ -40,14 +40,20 @@ def run(pipeline: Pipeline, columns: list[Any], blank: Any) -> Any:
 def step(pipeline: Pipeline, t: Any, gyro: Any, accel: Any, mag: Any, velocity: Any) -> None:
     """One sample, from any sequences of numbers."""
     try:
-        sample = (float(t), vector(gyro), vector(accel), vector(mag), vector(velocity))
+        time: float = t
+        sample = (float(time), _vector(gyro), _vector(accel), _vector(mag), _vector(velocity))
     except (AttributeError, TypeError, ValueError, OverflowError):
         raise InputError('t must be a number, and gyro, accel, mag and velocity three numbers each') from None
     pipeline.step(sample[0], sample[1], sample[2], sample[3], sample[4])
 
 
-def vector(value: Any) -> Vec:
+def _vector(value: Any) -> Vec:
+    """Compiled, the annotations do the converting and float() is free. Uncompiled, it is the other way round."""
     if value is None:
         return (nan, nan, nan)
-    x, y, z = value if isinstance(value, (tuple, list)) else value.tolist()
-    return (float(x), float(y), float(z))
+    items: list[float] = (
+        value if isinstance(value, list) else list(value) if isinstance(value, tuple) else value.tolist()
+    )
+    if len(items) != 3:
+        raise ValueError
+    return (float(items[0]), float(items[1]), float(items[2]))
