@@ -82,7 +82,7 @@ class Bias:
         self._learn_about(cross(up, first), rest, rest.up)
         turn, variance = dot(up, rest.north.turn), rest.north.turn_variance
         surprise = dot(up, sub(rest.rate, self.value)) - turn  # less the turn that north shows, the rate is bias
-        if variance > 0.0 and 0.0 < abs(turn) < tuning.GREATEST_BLIND_BIAS and self._credible(up, surprise):
+        if 0.0 < abs(turn) < tuning.GREATEST_BLIND_BIAS and self._credible(up, surprise):
             self._correct(up, surprise, rest.variance + variance)
         if rest.still:
             self._learn_about(up, rest, rest.north)

@@ -12,12 +12,13 @@ GREATEST_BIAS: Final = 0.35  # rad/s; 20°/s is the most that MEMS data sheets a
 class Stillness:
     """Whether a direction in the body frame stays at its mean over the blocks before."""
 
-    def __init__(self) -> None:
+    def __init__(self, noise: float) -> None:
+        """`noise` is a first guess at that of `turn`, since the first change seen may be small by chance."""
         self.blocks = 0  # for which it has stayed
         self.mean = ZERO
         self.turn = ZERO  # rad/s: how the body turned, by this direction, from the block before to the latest
-        self.turn_variance = 0.0  # from how `turn` has changed in quiet blocks; 0 until that is known
-        self._changes = 0.0
+        self.turn_variance = noise * noise  # from how `turn` has changed in quiet blocks
+        self._changes = 1.0
         self._last = ZERO
         self._sum = ZERO
 
@@ -26,7 +27,7 @@ class Stillness:
 
     def slowest_turn(self) -> float:
         """The slowest turn, in rad/s, that would surely have shown by now; 0 with no direction to go by."""
-        noise = math.sqrt(self.turn_variance) if self._changes > 0.0 else tuning.REST_DRIFT / tuning.REST_BLOCK
+        noise = 1.5 * math.sqrt(self.turn_variance)
         return 3.0 * (tuning.REST_DRIFT / tuning.REST_BLOCK + noise) / self.blocks if self.blocks > 0 else 0.0
 
     def close(self, quiet: bool) -> None:
@@ -53,8 +54,8 @@ class Rest:
     """Judges the gyro in blocks, and vouches for a block once the next one is still as well."""
 
     def __init__(self) -> None:
-        self.up = Stillness()
-        self.north = Stillness()
+        self.up = Stillness(0.0)
+        self.north = Stillness(tuning.NORTH_TURN_NOISE)
         self.rate = ZERO  # the gyro's mean over the block before the latest
         self.variance = 0.0  # of `rate`
         self.level = False  # no turn about a horizontal axis

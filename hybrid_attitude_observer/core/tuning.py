@@ -53,6 +53,7 @@ REST_DRIFT: Final = 0.005  # rad; above the noise of a block's mean direction
 REST_VIBRATION: Final = 0.07  # rad/s; motors may be spinning
 REST_RATE_CHANGE: Final = 0.01  # rad/s; no bias changes by this from one block to the next
 REST_NOISE: Final = 3e-4  # rad/s; the error of a block's mean rate
+NORTH_TURN_NOISE: Final = 0.008  # rad/s; how a cheap magnetometer seems to turn from block to block
 HARMLESS_TURN: Final = 0.0015  # rad/s; taken for bias, so slow a turn costs about a degree of heading
 GREATEST_BLIND_BIAS: Final = 0.05  # rad/s; with no north, a greater vertical rate is taken as a turn
 
