@@ -1,10 +1,13 @@
 """Feed streams to a running observer over DDS, and read what it says."""
 
+import itertools
+
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import Imu, MagneticField
+from std_srvs.srv import Trigger
 
 from hybrid_attitude_observer.nodes.messages import quaternion, set_vector, to_stamp
 
@@ -29,20 +32,20 @@ class Driver:
     def connect(self, reset=None):
         """Send level samples until they come back, since discovery completes on each side in its own time."""
         self.imu.linear_acceleration.z = 9.81
-        self.imu.header.stamp = to_stamp(EPOCH - 1)
+        stamps = (to_stamp(EPOCH - 2 + 0.001 * i) for i in itertools.count())  # good ones, so as to cause no finding
 
         def answered():
+            self.imu.header.stamp = next(stamps)
             self._imu_out.publish(self.imu)
-            self.ros.spin(0.05)
+            for _ in range(10):  # one greeting may be answered on several topics, and a spin takes one message
+                self.ros.spin()
             return self.outputs
 
         self.ros.wait(answered, 'imu/data')
-        self.imu.header.stamp = last = to_stamp(EPOCH - 0.99)
+        self.imu.header.stamp = last = next(stamps)
         self._imu_out.publish(self.imu)
         self.ros.wait(lambda: self.outputs[-1].header.stamp == last, 'the last greeting')
         if reset:
-            from std_srvs.srv import Trigger
-
             assert self.ros.call(Trigger, f'{reset}/reset').success
         return self
 
