@@ -15,10 +15,9 @@ from pathlib import Path
 SWITCH = 'HYBRID_ATTITUDE_UNCOMPILED'
 
 MODULES = (
-    'core/profile',  # mypyc 1.9 fails unless a base class comes before its subclasses
     *('batch', 'floats', 'pipeline'),
     *('core/adaptive', 'core/aiding', 'core/bias', 'core/field', 'core/gravity', 'core/heading', 'core/iron'),
-    *('core/modes', 'core/observer', 'core/paper', 'core/rest', 'core/sighting'),
+    *('core/modes', 'core/observer', 'core/paper', 'core/profile', 'core/rest', 'core/sighting'),
     *('core/smoothing', 'core/so3', 'core/tuning', 'core/uncertainty', 'core/upset', 'core/wahba'),
     *('sensors/channel', 'sensors/clock', 'sensors/findings', 'sensors/intake', 'sensors/turning'),
     'sensors/units',
