@@ -23,6 +23,7 @@ from .demo_stage import Stage, open_stage
 HALF_TURN: Quat = (0.0, 1.0, 0.0, 0.0)  # about north
 ROW_TIME = 1.0  # s
 ROW_CHANGE = 30.0  # degrees of error; a change this large gets a row at once
+TRIES = 3  # at each part of the script
 
 
 def run(folder: Path) -> None:
@@ -54,35 +55,32 @@ class _Show:
         self._printed = 0  # the snapshots before this have had their chance of a row
         self._row_time, self._row_error = -math.inf, 0.0
         self._setpoint = so3.IDENTITY
+        self._refusal = ''
 
     def start(self) -> None:
-        """The rig starts last, so that its very first sample is seen."""
         wrong = so3.multiply(HALF_TURN, Scene().resting_attitude(Vehicle()))
         self._stage.processes.start('observer', {'initial_attitude': list(wrong)})
         self._stage.processes.start('controller')
-        self._stage.wait_for_nodes('observer_node', 'controller_node')
-        self._stage.wait(self._operator.reaches_controller, 'the controller')
-        self._ask_to_arm()  # refused, with no estimate; a first call is slow, and must not outlast the recovery
         self._stage.processes.start('rig')
-        self._stage.wait(lambda: self._operator.run, 'the rig')
+        self._stage.wait_for_nodes('observer_node', 'controller_node')
+        self._stage.wait(self._operator.connected, "the nodes' services")
+        self._stage.wait(lambda: not self._operator.status('controller_node')['objection'], 'the loop to close')
 
     def perform(self) -> None:
+        self._stage.wait(self._refused_too_early, 'a quick answer from the controller')
         print(f'\n{demo_words.HEADER}')
         self.events.append(Event(0.0, 'Started 180° wrong: it will not arm'))
-        answer = self._ask_to_arm()
-        if not answer.success:
-            self._print_rows()
-            print(f'Arming is refused: {answer.message}.')
-            self._stage.wait(self._recovered, 'the estimate to recover')
-            self._announce('Recovered: it learns the gyro bias')
-            self._pass(3.5)
-            self._arm()
+        self._print_rows()
+        print(f'Arming is refused: {self._refusal}.')
+        self._stage.wait(self._recovered, 'the estimate to recover')
+        self._announce('Recovered: it learns the gyro bias')
+        self._pass(3.5)
+        self._arm()
         self._announce('Armed: it rises')
         self._pass(3.0)
         self._step('A step of 15° in roll', (15.0, 0.0, 0.0), 2.5)
         self._step('Level, and a turn of 90°', (0.0, 0.0, 90.0), 3.5)
         self._announce('A push')
-        self._stage.wait(self._operator.reaches_rig, 'the rig')
         self._answer(self._operator.push())
         self._pass(3.0)
         last = self._operator.run[-1]
@@ -93,9 +91,19 @@ class _Show:
         return self._operator.run[-1].t
 
     def _recovered(self) -> bool:
-        self._print_rows()
-        now = self._operator.run[-1]
-        return angles.distance(now.truth, now.estimate) < AGREEMENT_ANGLE
+        now = self._operator.latest
+        return now is not None and angles.distance(now.truth, now.estimate) < AGREEMENT_ANGLE
+
+    def _refused_too_early(self) -> bool:
+        """Put the estimate wrong, and ask to arm. On a busy machine the recovery can come first: then undo it."""
+        self._stage.wait(self._recovered, 'the estimate to recover')  # so that no wrong one is still on its way
+        self._answer(self._operator.put_wrong())
+        self._stage.wait(lambda: len(self._operator.run) > 2, 'the wrong estimate')
+        answer = self._ask_to_arm()
+        if answer.success:
+            self._answer(self._operator.arm(False))
+        self._refusal = answer.message
+        return not answer.success
 
     def _answer(self, call: Future) -> SetBool.Response:
         self._stage.wait(call.done, 'an answer from a service')
@@ -125,19 +133,21 @@ class _Show:
 
     def _pass(self, duration: float) -> None:
         """A busy machine can stall a node, and then the controller rightly disarms."""
-        until = self._now + duration
-
-        def over() -> bool:
-            self._print_rows()
-            return self._now >= until or bool(self._fault())
-
-        self._stage.wait(over, 'the rig')
-        if self._fault():
+        for _ in range(TRIES):
+            self._wait_until(self._now + duration)
+            if not self._fault():
+                return
             self._announce('Disarmed by a safety rule', self._fault())
             self._arm()
             self._announce('Armed again')
             self._operator.aim(self._setpoint)
-            self._stage.wait(lambda: self._now >= self.events[-1].t + 2.0, 'the rig')
+
+    def _wait_until(self, t: float) -> None:
+        def over() -> bool:
+            self._print_rows()
+            return self._now >= t or bool(self._fault())
+
+        self._stage.wait(over, 'the rig')
 
     def _announce(self, label: str, reason: str = '') -> None:
         self._print_rows()

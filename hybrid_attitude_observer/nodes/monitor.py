@@ -1,5 +1,6 @@
 """The demo's own nodes: they listen to the others, and one of them gives the rig its orders."""
 
+import math
 from collections import deque
 from collections.abc import Callable
 from typing import Any
@@ -13,7 +14,8 @@ from std_msgs.msg import Float64MultiArray, UInt8
 from std_srvs.srv import SetBool, Trigger
 
 from ..core import so3
-from ..core.so3 import Quat
+from ..core.so3 import Quat, Vec
+from ..rig import angles
 from ..rig.loop import Snapshot
 from ..rig.vehicle import NO_THRUST
 from .messages import LATCHED, OUTPUT, quaternion, seconds, set_quaternion, vector
@@ -65,29 +67,35 @@ class Monitor(Node):
 
 
 class RigOperator(Monitor):
-    """Also records the rig, with each estimate beside the truth of the same stamp."""
+    """Also records the rig, with each estimate beside the truth and the bias of the same stamp."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.run: list[Snapshot] = []
+        self.latest: Snapshot | None = None
+        self.run: list[Snapshot] = []  # since the estimate was last put wrong
         self._thrusts = NO_THRUST
         self._start = 0.0
         self._truths: deque[tuple[float, Quat]] = deque()
+        self._biases: deque[tuple[float, Vec]] = deque()
         self._unpaired: deque[Snapshot] = deque()
         self._listen(PoseStamped, 'rig/truth', self._on_truth)
         self._listen(Float64MultiArray, 'control/thrusts', self._on_thrusts)
         self._setpoints = self.create_publisher(QuaternionStamped, 'attitude_setpoint', 5)
         self._arm = self.create_client(SetBool, 'control/arm')
         self._push = self.create_client(Trigger, 'rig/push')
+        self._reset = self.create_client(Trigger, 'observer_node/reset')
 
-    def reaches_controller(self) -> bool:
-        return self._arm.service_is_ready() and self._setpoints.get_subscription_count() > 0
+    def connected(self) -> bool:
+        clients = (self._arm, self._push, self._reset)
+        return all(client.service_is_ready() for client in clients) and self._setpoints.get_subscription_count() > 0
 
-    def reaches_rig(self) -> bool:
-        return self._push.service_is_ready()
+    def arm(self, armed: bool = True) -> Future:
+        return self._arm.call_async(SetBool.Request(data=armed))
 
-    def arm(self) -> Future:
-        return self._arm.call_async(SetBool.Request(data=True))
+    def put_wrong(self) -> Future:
+        """Reset the observer to its initial attitude. The run begins anew with the first estimate that shows it."""
+        self.run.clear()
+        return self._reset.call_async(Trigger.Request())
 
     def push(self) -> Future:
         return self._push.call_async(Trigger.Request())
@@ -104,21 +112,29 @@ class RigOperator(Monitor):
         self._truths.append((seconds(message.header.stamp), quaternion(message.pose.orientation)))
         self._pair()
 
+    def _on_bias(self, message: Vector3Stamped) -> None:
+        self._biases.append((seconds(message.header.stamp), vector(message.vector)))
+        self._pair()
+
     def _on_estimate(self, message: Imu) -> None:
         super()._on_estimate(message)
         if self.attitude:
-            self._start = self._start or self.stamp
-            self._unpaired.append(
-                Snapshot(self.stamp, so3.IDENTITY, self.attitude, self.mode, self.gyro_bias, self._thrusts)
-            )
+            self._unpaired.append(Snapshot(self.stamp, so3.IDENTITY, self.attitude, self.mode, so3.ZERO, self._thrusts))
             self._pair()
 
     def _pair(self) -> None:
-        """The observer may find the rig before this node does. The rig lies still then, so a later truth serves."""
-        while self._truths and self._unpaired:
-            stamp, truth = self._truths[0]
-            if stamp < self._unpaired[0].t:
-                self._truths.popleft()
-            else:
-                snapshot = self._unpaired.popleft()
-                self.run.append(snapshot._replace(t=snapshot.t - self._start, truth=truth))
+        while self._unpaired:
+            for queue in (self._truths, self._biases):
+                while queue and queue[0][0] < self._unpaired[0].t:
+                    queue.popleft()
+            if not (self._truths and self._biases):
+                return
+            self._record(self._unpaired.popleft()._replace(truth=self._truths[0][1], gyro_bias=self._biases[0][1]))
+
+    def _record(self, snapshot: Snapshot) -> None:
+        self.latest = snapshot
+        if not self.run:
+            if angles.distance(snapshot.truth, snapshot.estimate) < math.pi / 2.0:
+                return
+            self._start = snapshot.t
+        self.run.append(snapshot._replace(t=snapshot.t - self._start))

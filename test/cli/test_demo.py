@@ -42,9 +42,10 @@ def test_the_rig_is_refused_recovers_rises_steps_and_is_pushed(tmp_path):
     output = finish(process)
     assert process.returncode == 0, output
     assert re.search('refused.*Recovered.*rises.*step.*turn.*push.*Try next', output, re.DOTALL), output
-    _, roll, _, yaw, error, mode, *bias = rows(output).T
+    _, _, _, yaw, error, mode, *bias = rows(output).T
     assert error[0] > 150 and error[-1] < 3 and mode.max() > 1
-    assert roll[-8:].max() > 10 and abs(yaw[-1] - 90) < 5
+    roll = rows(output.partition('A step')[2].partition('Level, and')[0])[:, 1]
+    assert abs(roll[-1] - 15) < 3 and abs(yaw[-1] - 90) < 5
     assert np.allclose(np.radians(bias)[:, -1], (0.01, -0.008, 0.012), atol=0.005)
     assert f'domain {os.environ["ROS_DOMAIN_ID"]},' not in output
     assert sorted(os.listdir(tmp_path / 'demo_output')) == ['rig.gif', 'rig.png']
