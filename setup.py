@@ -43,20 +43,24 @@ class CompileIfPossible(build_ext):
 
     def run(self):
         compilation = runpy.run_path(f'{NAME}/compilation.py')
-        for folder in [Path(self.build_lib, NAME)] + [Path(NAME)] * bool(self.inplace):
-            for old in folder.rglob('*.so'):
+        folders = [Path(self.build_lib, NAME)] + [Path(NAME)] * bool(self.inplace)
+        for folder in folders:
+            for old in [*folder.glob('*.built'), *folder.rglob('*.so')]:
                 old.unlink()
         if compilation['switched_off']():
             return
-        report = io.StringIO()
+        report, stamp = io.StringIO(), compilation['stamp_name']()
         try:
             with contextlib.redirect_stdout(report):
-                self._compile(compilation['MODULES'], compilation['library_name']())
+                self._compile(compilation['MODULES'])
         except (Exception, SystemExit) as error:
             self.extensions = self.distribution.ext_modules = []
             print(f'{NAME} will run uncompiled: {error!r}', report.getvalue(), file=sys.stderr)
+        else:
+            for folder in folders:
+                (folder / stamp).touch()
 
-    def _compile(self, modules, library):
+    def _compile(self, modules):
         from mypy.version import __version__
         from mypyc.build import mypycify
 
@@ -67,9 +71,7 @@ class CompileIfPossible(build_ext):
         if version >= (2, 5):
             options += ['--shadow-file', f'{NAME}/floats.py', f'{NAME}/floats_librt.py']
         paths = [f'{NAME}/{module}.py' for module in modules]
-        name = f'{NAME}.{library}'
-        # Before mypyc had group_name, a library could only be named at the price of some optimisations.
-        naming = {'group_name': name} if version >= (1, 18) else {'separate': [(paths, name)]}
+        naming = {'group_name': f'{NAME}._native'} if version >= (1, 18) else {}  # else it lies beside the package
         self.distribution.ext_modules = mypycify(options + paths, debug_level='0', target_dir=self.build_temp, **naming)
         for extension in self.distribution.ext_modules:
             extension.extra_compile_args = [*extension.extra_compile_args, *C_FLAGS]

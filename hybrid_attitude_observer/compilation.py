@@ -8,7 +8,7 @@ import hashlib
 import importlib
 import os
 import sys
-from importlib.machinery import EXTENSION_SUFFIXES, SOURCE_SUFFIXES, FileFinder, SourceFileLoader
+from importlib.machinery import SOURCE_SUFFIXES, FileFinder, SourceFileLoader
 from pathlib import Path
 
 # Set it to 1 to build nothing, or to run the source although there is a build.
@@ -29,17 +29,17 @@ def switched_off() -> bool:
     return os.environ.get(SWITCH, '') not in ('', '0')
 
 
-def library_name() -> str:
-    """The compiled library is named for its sources, so after an edit there is none of that name."""
+def stamp_name() -> str:
+    """A finished build leaves a file that is named for its sources. After an edit there is none of that name."""
     digest = hashlib.sha256()
     for module in (*MODULES, 'floats_librt'):
         digest.update((_FOLDER / f'{module}.py').read_bytes())
-    return f'_native_{digest.hexdigest()[:16]}'
+    return f'{digest.hexdigest()[:16]}.built'
 
 
 def hide_stale_modules() -> None:
     """Unless the build matches the sources and loads, make the package's folders yield source files only."""
-    if not switched_off() and (_FOLDER / f'{library_name()}__mypyc{EXTENSION_SUFFIXES[0]}').exists():
+    if not switched_off() and (_FOLDER / stamp_name()).exists():
         with contextlib.suppress(ImportError):  # librt may be absent, or of another version
             importlib.import_module('.floats', __package__)
             return
