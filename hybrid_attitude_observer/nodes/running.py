@@ -28,6 +28,7 @@ def run(create: Callable[[], Node]) -> int:
         print(f'error: {error}', file=sys.stderr)
         rclpy.shutdown()
         return 1
+    _ignore_publishers_events(node)
     executor = SingleThreadedExecutor()
     executor.add_node(node)
     try:
@@ -37,3 +38,10 @@ def run(create: Callable[[], Node]) -> int:
         node.destroy_node()
         rclpy.shutdown()
     return 0
+
+
+def _ignore_publishers_events(node: Node) -> None:
+    """rclpy pays for each of these on every message. They only warn of a mismatch, as the subscriber does too."""
+    for publisher in node.publishers:
+        while publisher.event_handlers:
+            node.remove_waitable(publisher.event_handlers.pop())
