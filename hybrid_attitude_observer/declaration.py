@@ -3,7 +3,7 @@
 import dataclasses
 import difflib
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,6 +11,8 @@ import numpy as np
 from .errors import InputError
 
 D = TypeVar('D', bound='Declared')
+
+_OF_ROS = ('use_sim_time', 'start_type_description_service', 'qos_overrides.')
 
 
 @dataclasses.dataclass(frozen=True)
@@ -84,6 +86,12 @@ def nearest(name: str, known: Iterable[str]) -> str:
     """A hint for a misspelt name, to append to a message; empty if nothing is close."""
     close = difflib.get_close_matches(name.lower(), list(known), n=1, cutoff=0.5)
     return f'; did you mean {close[0]}?' if close else ''
+
+
+def unknown_parameters(given: Iterable[str], known: Collection[str], accepted: Collection[str] = ()) -> list[str]:
+    """A warning for each name that is neither known, nor accepted without effect, nor one of ROS's own."""
+    unknown = [name for name in given if name not in known and name not in accepted and not name.startswith(_OF_ROS)]
+    return [f'there is no parameter {name}, so it is ignored{nearest(name, known)}' for name in unknown]
 
 
 @dataclasses.dataclass(frozen=True)

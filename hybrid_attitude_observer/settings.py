@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 from .core import so3
 from .core.design import VARIANTS, as_vec, design_modes
 from .core.modes import Modes
-from .declaration import Declared, nearest, setting
+from .declaration import Declared, setting, unknown_parameters
 from .errors import InputError
 
 TURN = 2 * math.pi
@@ -207,12 +207,13 @@ def from_parameters(parameters: Mapping[str, Any]) -> tuple[Settings, NodeSettin
     """The settings that the node's flat parameters give, and a warning about those that have no effect."""
     ours, node = Settings.declarations(), NodeSettings.declarations()
     directions: dict[str, dict[str, Any]] = {}
-    warnings = []
+    plain = []
     for name, value in parameters.items():
         if match := re.fullmatch(r'directions\.([^.]*)\.(.*)', name):
             directions.setdefault(match[1], {})[match[2]] = value
-        elif name not in {*ours, *node, *REPLACED} and not name.startswith(_OF_ROS):
-            warnings.append(f'there is no parameter {name}, so it is ignored{nearest(name, [*ours, *node])}')
+        else:
+            plain.append(name)
+    warnings = unknown_parameters(plain, [*ours, *node], REPLACED)
     if replaced := [f'{name} (set {REPLACED[name]})' for name in parameters if name in REPLACED]:
         warnings.append(f'these tune another filter, and have no effect here: {", ".join(replaced)}')
     values = {name: parameters[name] for name in ours if name in parameters}
@@ -221,9 +222,6 @@ def from_parameters(parameters: Mapping[str, Any]) -> tuple[Settings, NodeSettin
         NodeSettings(**{name: parameters[name] for name in node if name in parameters}),
         warnings,
     )
-
-
-_OF_ROS = ('use_sim_time', 'start_type_description_service', 'qos_overrides.')
 
 
 def _directions(given: Any) -> dict[str, Direction]:

@@ -3,7 +3,7 @@
 import itertools
 import re
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,7 @@ import yaml
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
-from ..declaration import Declared, nearest
+from ..declaration import Declared, unknown_parameters
 
 
 def overrides(node: Node) -> dict[str, Any]:
@@ -38,13 +38,10 @@ def declare(
     return values
 
 
-def warn_of_unknown(node: Node, accepted: Iterable[str] = ()) -> None:
+def warn_of_unknown(node: Node, accepted: Collection[str] = ()) -> None:
     """Call after declaring everything. ROS itself ignores a misspelt parameter without a word."""
-    known = list(node.get_parameters_by_prefix(''))
-    for name in sorted(set(overrides(node)) - {*known, *accepted}):
-        if not name.startswith('qos_overrides.'):
-            node.get_logger().warning(f'there is no parameter {name}, so it is ignored{nearest(name, known)}')
-    for warning in unread_files(node):
+    unknown = unknown_parameters(overrides(node), node.get_parameters_by_prefix(''), accepted)
+    for warning in (*unknown, *unread_files(node)):
         node.get_logger().warning(warning)
 
 
