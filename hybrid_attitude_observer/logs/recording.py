@@ -32,7 +32,7 @@ class Recording:
     format: str = ''
     sources: dict[str, str] = dataclasses.field(default_factory=dict)  # the log's names for the above
     frame: str = 'imu_link'
-    true_north: bool = True  # whether `velocity` is a GPS's, and not the node's own input
+    true_north: bool = True  # whether `velocity` is a GPS's, and not yet in the filter's world frame
     declination: float | None = None  # rad, east positive, if the recorder stored it
     gyro_converted: bool = False  # whether the log stated the gyro's unit, so that rad/s is certain
     notes: list[Note] = dataclasses.field(default_factory=list)
@@ -89,6 +89,18 @@ def place(imu_times: np.ndarray, times: np.ndarray, values: np.ndarray) -> np.nd
     kept = (rows < len(imu_times)) & complete(values)
     placed[rows[kept]] = values[kept]
     return placed
+
+
+def interpolate(imu_times: np.ndarray, times: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """An accelerometer that has times of its own, at those of the gyro. It is NaN beyond its ends."""
+    kept = complete(values) & np.isfinite(times)
+    if not kept.any():
+        return np.full((len(imu_times), 3), np.nan)
+    times = _ascending(times[kept])
+    resampled = np.column_stack([np.interp(imu_times, times, column) for column in values[kept].T])
+    margin = np.nan_to_num(usual_step(times))
+    resampled[(imu_times < times[0] - margin) | (imu_times > times[-1] + margin)] = np.nan
+    return resampled
 
 
 def reference(imu_times: np.ndarray, times: np.ndarray, quaternion: np.ndarray) -> Reference | None:

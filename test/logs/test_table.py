@@ -1,4 +1,6 @@
+import dataclasses
 import datetime
+import itertools
 import re
 
 import numpy as np
@@ -87,6 +89,9 @@ def test_the_encoding_does_not_matter(read, encoding):
         ('millis', 'g#_dps|a#_mg|m#_mG', (1e3, DEGREES, 1000 / 9.81, 1e7)),
         ('time_µs', 'gyro_#_deg_s|accel_#_m_s2|mag_#_uT', (1e6, DEGREES, 1, 1e6)),
         ('seconds', '#gyro|#acc|#mag (Gauss)', (1, 1, 1 / 9.81, 1e4)),
+        ('t', 'dps_gyro_#_raw|Ac# (g) (body)|B# [uT]', (1, DEGREES, 1 / 9.81, 1e6)),
+        ('SampleTimeFine', 'Gyr_#|Acc_#|Mag_#', (1e4, 1, 1, 1)),
+        ('SampleTimeFine', 'Gyr_#|Acc_# [m/(s^2)]|Mag_#', (1e6, 1, 1, 1)),
         ('t', '# angular rate [mrad/s]|# Acceleration [m/s²]|# compass [nT]', (1e3, 1e3, 1, 1e9)),
     ],
 )
@@ -99,6 +104,79 @@ def test_the_order_of_columns_does_not_matter_and_a_bias_is_no_sample(read):
     rows = [['0', *row.split(',')[::-1]] for row in CLEAN.splitlines()]
     rows[0][0] = 'Gyro bias X'
     assert_holds(read('\n'.join(map(','.join, rows))), MOTION)
+
+
+@pytest.mark.parametrize('names', ['{}_1,{}_2,{}_3', '{}[0],{}[1],{}[2]'])
+def test_axes_may_be_numbered(read, names):
+    header = ','.join(names.replace('{}', name) for name in ('gyro_rad', 'accelerometer_m_s2', 'mag'))
+    assert_holds(read(f't,{header}\n' + body(1, 1, 1, 1)), MOTION)
+
+
+@pytest.mark.parametrize(
+    ('names', 'cells'),
+    [
+        ('accelerometer_x,accelerometer_y,accelerometer_z', '0.01,0.02,0.03'),
+        ('cmd_omega_x,cmd_omega_y,cmd_omega_z', '1,2,3'),
+        ('odom.angular_velocity.z', '1'),
+        ('gps_time', '1200'),
+        ('UTC Second', ''),
+        ('T [°C]', '21.5'),
+    ],
+)
+def test_an_earlier_column_that_only_looks_right_is_passed_over(read, names, cells):
+    lines = [f'{cells},{line}' for line in body().splitlines()]
+    assert_holds(read('\n'.join([f'{names},{HEADER}', *lines])), MOTION)
+
+
+def test_tables_side_by_side_keep_their_own_times(read):
+    slow = tumble(0.5, rate=50)
+    columns = [(MOTION.t, MOTION.gyro), (slow.t, slow.accel), (slow.t, slow.mag)]
+    tables = [[','.join(map(str, row)) for row in np.column_stack(pair)] for pair in columns]
+    lines = map(','.join, itertools.zip_longest(*tables, fillvalue=',,,'))
+    log = read('\n'.join(['t,gx,gy,gz,t,ax,ay,az,t,mx,my,mz', *lines]))
+    np.testing.assert_array_equal(log.gyro, MOTION.gyro)
+    np.testing.assert_allclose(log.accel, MOTION.accel, atol=0.1)
+    np.testing.assert_array_equal(log.mag[::2], slow.mag)
+
+
+def test_what_ros2_topic_echo_prints_needs_no_header(read):
+    rows = zip(MOTION.t, MOTION.attitude.as_quat(), MOTION.gyro, MOTION.accel, strict=True)
+    none = [0.0] * 9
+    lines = ([int(t), round(t % 1 * 1e9), 'imu', *q, *none, *w, *none, *a, *none] for t, q, w, a in rows)
+    log = read(''.join(','.join(map(str, line)) + '\n' for line in lines))
+    assert_holds(dataclasses.replace(log, mag=MOTION.mag), MOTION)
+
+
+@pytest.mark.parametrize('swing', [0.5, 2], ids=['slow', 'beyond any gyro in rad/s'])
+@pytest.mark.parametrize('unit', [1, DEGREES], ids=['rad/s', 'deg/s'])
+def test_a_gyro_with_no_unit_is_judged_by_the_other_sensors(read, swing, unit):
+    motion = tumble(15, swing=(swing,) * 3)
+    log = read('t,gx,gy,gz,ax,ay,az,mx,my,mz\n' + body(1, unit, 1, 1, motion))
+    assert_holds(log, motion)
+    assert ('taken as deg/s' in said(log, 'warning')) == (unit != 1)
+
+
+def test_raw_counts_are_refused_until_their_worth_is_given(read):
+    counts = np.column_stack([MOTION.t * 1e4, np.degrees(MOTION.gyro) * 16.4, MOTION.accel / 9.81 * -2048]).round()
+    text = 't,gx,gy,gz,ax,ay,az\n' + ''.join(','.join(map(str, row)) + '\n' for row in counts)
+    with pytest.raises(InputError, match='raw counts'):
+        read(text)
+    log = read(text, units=f't=0.1ms,gyro={1 / 16.4}deg/s,accel={-1 / 2048:e}g')
+    np.testing.assert_allclose(log.t, MOTION.t)
+    np.testing.assert_allclose(log.gyro, MOTION.gyro, atol=1e-3)
+    np.testing.assert_allclose(log.accel, MOTION.accel, atol=1e-2)
+
+
+@pytest.mark.parametrize('units', ['accel=-g', 'accel=0g', 'accel=2', 'accel=1e999g', 'gyro', 'speed=m/s'])
+def test_a_unit_that_is_none_is_refused(read, units):
+    with pytest.raises(InputError, match='--units has'):
+        read(CLEAN, units=units)
+
+
+def test_an_iphones_names_bring_a_warning_about_the_sign_of_gravity(read):
+    text = CLEAN.replace('Gyro ', 'gyroRotation')
+    assert 'accel=-1g' in said(read(text), 'warning')
+    assert said(read(text, units='accel=-1g')) == ''
 
 
 def test_every_assumed_unit_is_said(read):
@@ -129,9 +207,17 @@ def test_dates_run_on_across_midnight(read, form, origin):
     assert_holds(log, MOTION, origin=origin - 1.25)
 
 
-def test_a_ros_stamp_may_take_two_columns(read):
-    text = with_times(lambda t: f'7,{int(t)},{round(t % 1 * 1e9)}')
-    assert_holds(read(text.replace('Time', 'Time,header.stamp.sec,header.stamp.nanosec')), MOTION)
+@pytest.mark.parametrize(
+    ('names', 'cells'),
+    [
+        ('header.stamp.sec,header.stamp.nanosec', '{sec},{nanosec}'),
+        ('/imu/header/stamp/nanosec,/imu/header/stamp/sec', '{nanosec},{sec}'),
+        ('field.header.stamp', '{sec}{nanosec:09}'),
+    ],
+)
+def test_a_ros_stamp_comes_before_the_time_of_receipt(read, names, cells):
+    text = with_times(lambda t: f'{t + 7},' + cells.format(sec=int(t), nanosec=round(t % 1 * 1e9)))
+    assert_holds(read(text.replace('Time', f'Time,{names}')), MOTION)
 
 
 @pytest.mark.parametrize('blank', [',,,', ',NaN,NaN,NaN', ',#N/A,n/a,NULL', ''])
@@ -182,6 +268,7 @@ def test_a_cut_last_line_is_left_out_with_a_warning(read):
         (with_times(lambda t: '12:00:01'), 'does not advance'),
         ('\n'.join([HEADER, *body().splitlines()[::-1]]), 'sort the lines'),
         (body(), '--columns'),
+        (with_times(lambda t: ''), 'time column is empty'),
         (HEADER, 'no IMU samples'),
         ('x' * 100_000, 'line 1 has over'),
     ],

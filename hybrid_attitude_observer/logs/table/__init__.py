@@ -1,5 +1,6 @@
 """CSV and its kin, as people save them."""
 
+import dataclasses
 import itertools
 import re
 from collections.abc import Iterator
@@ -10,17 +11,19 @@ import numpy as np
 from ...errors import InputError
 from .. import FORMATS
 from ..reading import Reading
-from ..recording import Recording, advances, complete, insist_on_samples, place, reference, usual_step
+from ..recording import Recording, advances, complete, insist_on_samples, interpolate, place, reference, usual_step
 from ..text import decoded
+from .header import TICKS, UNITS
 from .layout import Layout, find_layout
 from .rows import Rows
-from .units import given_units, inferred_factor, stated_factors
+from .units import given_units, gyro_in_degrees, inferred_factor, stated_factors, tick
 
 HEAD = 500  # lines in which to find the header and the decimal mark
 MAX_LINE = 65536  # characters
 
 _SHORTEST_STEP, _LONGEST_STEP = 3e-5, 2.0  # s; beyond these it is the unit that is wrong
 _ORDER = 'xyzwenud'
+_APPLE = re.compile('rotation_?rate|gyroRotation', re.IGNORECASE)  # Core Motion's names for the gyro
 
 
 def read(reading: Reading) -> Recording:
@@ -40,7 +43,12 @@ def read(reading: Reading) -> Recording:
     if rows.dated or ('nanosec', '') in layout.used:
         given['t'] = 1.0
     with np.errstate(all='ignore'):
-        return _assemble(table, layout, given, reading)
+        log = _assemble(table, layout, given, reading)
+    if _APPLE.search(log.sources['gyro']) and 'accel' not in given:
+        reading.warn('If this log is from an iPhone, which reads gravity reversed, give --units accel=-1g')
+    if not log.gyro_converted and gyro_in_degrees(log, reading):
+        return dataclasses.replace(log, gyro=np.radians(log.gyro), gyro_converted=True)
+    return log
 
 
 def _is_binary(start: str) -> bool:
@@ -55,17 +63,21 @@ def _lines(file: TextIO) -> Iterator[str]:
 
 
 def _assemble(table: np.ndarray, layout: Layout, given: dict[str, float], reading: Reading) -> Recording:
-    values, sources, stated = {}, {}, set(given)
-    for kind in dict.fromkeys(kind for kind, _axis in layout.used):
+    column = dict(zip(layout.used, table.T, strict=True))
+    values, sources = {}, {}
+    for kind in dict.fromkeys(kind for kind, _axis in layout.used if kind != 'clock'):
         roles = sorted((role for role in layout.used if role[0] == kind), key=lambda role: _ORDER.find(role[1]))
-        values[kind] = table[:, [list(layout.used).index(role) for role in roles]]
+        values[kind] = np.column_stack([column[role] for role in roles])
         sources[kind] = ', '.join(layout.names[layout.used[role]] for role in roles)
-        if kind in given:
-            values[kind] *= given[kind]
-        elif kind in ('t', 'gyro', 'accel', 'mag', 'velocity'):
-            factors = stated_factors(kind, [layout.units[layout.used[role]] for role in roles], layout.first_row)
+        if ('clock', kind) in column:
+            move = interpolate if kind == 'accel' else place
+            values[kind] = move(column['t', ''], column['clock', kind], values[kind])
+        units = [layout.units[layout.used[role]] for role in roles]
+        if units == [TICKS] and kind not in given:
+            values[kind] *= tick(column['t', ''], reading)
+        elif kind in UNITS:
+            factors = given.get(kind) or stated_factors(kind, units, layout.first_row)
             values[kind] *= factors or inferred_factor(kind, values[kind], reading)
-            stated |= {kind} if factors else set()
     if ('velocity', 'd') in layout.used:
         values['velocity'][:, 2] *= -1
     lines = np.arange(len(table))
@@ -83,7 +95,7 @@ def _assemble(table: np.ndarray, layout: Layout, given: dict[str, float], readin
         truth=attitudes.get('truth'),
         format='CSV',
         sources={kind: names for kind, names in sources.items() if kind != 'nanosec'},
-        gyro_converted='gyro' in stated,
+        gyro_converted='gyro' in given or any(layout.units[layout.used['gyro', axis]] for axis in 'xyz'),
         notes=reading.notes,
     )
 
@@ -102,8 +114,8 @@ def _times(values: dict[str, np.ndarray], rows: np.ndarray, reading: Reading) ->
     t = (values['t'] + 1e-9 * values.get('nanosec', 0.0))[rows, 0]
     if not advances(t):
         raise InputError(
-            'the time does not advance from most lines to the next: sort the lines by time, '
-            'save the time with more digits, or give --sample-rate'
+            'the time does not advance from most lines to the next: keep the lines of one IMU, sort the lines '
+            'by time, save the time with more digits, or give --sample-rate'
         )
     if untimed := np.count_nonzero(~np.isfinite(t)):
         reading.warn(f'{untimed} of the lines have no time')

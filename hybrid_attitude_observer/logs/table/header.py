@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...core.so3 import GRAVITY
@@ -41,7 +42,7 @@ UNITS = {
 
 _WORDS = {
     'gyro': 'gyr|gyro|gyroscope|angularvel(ocity)?|angularrate|angularspeed|angvel|rotationrate|omega',
-    'accel': 'acc|accl|accel|accelerometer|(linear)?acceleration|linacc',
+    'accel': 'acc|accl|accel|accelerometer|(linear)?acceleration|linacc|alpha',
     'mag': 'mag|magn|magnet|magnetometer|magnetic|magneticfield|compass',
     'velocity': 'vel|velocity',
     'recorder': 'quat|quaternion|orientation',
@@ -51,35 +52,51 @@ _AXES = {'gyro': 'xyz', 'accel': 'xyz', 'mag': 'xyz', 'velocity': 'enud', 'recor
 _OTHER_QUANTITY = re.compile(r'\b(b|bias|cov|covariance|offset|std|stddev|var|variance|free|angular acc\w*)\b')
 _TRUTH = re.compile(r'\b(ref|reference|true|truth|gt|groundtruth|mocap)\b')
 _TIME = re.compile(r'\b(t|ts|time|timestamp|stamp|datetime|sec|secs|seconds|millis|micros|elapsed|utc|epoch)\b')
-_BRACKETS = re.compile(r'[(\[{]([^)\]}]*)[)\]}]')
+_NOT_IN_STEM = r'\d+|secs?|nsecs?|nanosec'
+_BRACKETS = re.compile(r'\[[^\]]*\]|\{[^}]*\}|\([^()]*(?:\([^()]*\))?\)')
+# Names too short to be told by their words: those of MPU-6050 sketches, of Physics Toolbox and of WitMotion.
+_SHORT = {'Ac': 'acc', 'Gy': 'gyro', 'gF': 'acc g', 'B': 'mag', 'As': 'gyro', 'H': 'mag'}
+_INDEXED = re.compile(r'(.+)[(\[](\d)[)\]](.*)')
+_NUMBERED = re.compile(r'(.+?)(\d)(\s*[(\[].*)?')
+TICKS = 'ticks'  # the unit of Xsens's SampleTimeFine
 
 
 class Column(NamedTuple):
     kind: str  # a key of _AXES, or truth, t, or nanosec for the second half of a ROS stamp
     axis: str
     unit: str  # as written; empty if the name gives none
+    stem: tuple[str, ...]  # the words that it shares with the columns that belong to it
 
 
 def unit_key(unit: str) -> str:
     """One spelling for 'm/s²', 'm s^-2' and 'M/S2'. Unknown characters stay, so that they match nothing."""
     text = unicodedata.normalize('NFKC', unit.replace('º', '°')).lower().replace('μ', 'u').replace('°', 'deg')
-    return re.sub(r'[\s/^_*·.\-−]', '', text)
+    return re.sub(r'[\s/^_*·.()\-−]', '', text)
 
 
-def understand(name: str) -> Column | None:
-    if len(name) > 200:
-        return None
-    name = re.sub(r'[(\[]([012xyzXYZ])[)\]]', lambda index: ' ' + _index_as_axis(index[1]), name)
-    bracketed = _BRACKETS.findall(name)
+def understand_all(names: Sequence[str]) -> dict[int, Column]:
+    """By index. Exactly three names that count from 0 or from 1, as gyro[0] to gyro[2] do, are x, y and z."""
+    names = [name if len(name) <= 200 else '' for name in names]
+    numbered: dict[str, list[tuple[int, re.Match[str]]]] = {}
+    for index, name in enumerate(names):
+        if (match := _INDEXED.fullmatch(name) or _NUMBERED.fullmatch(name)) and not _understand(name):
+            numbered.setdefault(match[1], []).append((index, match))
+    for group in numbered.values():
+        if ''.join(match[2] for _, match in group) in ('012', '123'):
+            for axis, (index, match) in zip('xyz', group, strict=True):
+                names[index] = f'{match[1]} {axis} {match[3] or ""}'
+    return {index: column for index, name in enumerate(names) if (column := _understand(name))}
+
+
+def _understand(name: str) -> Column | None:
+    name = re.sub(r'[(\[]([xyzXYZ])[)\]]', r' \1', name)
+    name = re.sub(rf'^({"|".join(_SHORT)})([xyzXYZ])\b', lambda short: f'{_SHORT[short[1]]} {short[2]}', name)
     words = _words(_BRACKETS.sub(' ', name))
-    if _OTHER_QUANTITY.search(' '.join(words)):
+    if _OTHER_QUANTITY.search(' '.join(words)) or not (column := _vector(words) or _time(words)):
         return None
-    column = _vector(words) or _time(words)
-    return column._replace(unit=bracketed[-1].strip()) if column and bracketed else column
-
-
-def _index_as_axis(index: str) -> str:
-    return 'xyz'[int(index)] if index.isdigit() else index
+    bracketed = [text[1:-1].strip() for text in _BRACKETS.findall(name)]
+    known = [unit for unit in bracketed if unit_key(unit) in UNITS.get(column.kind, ())]
+    return column._replace(unit=(known or bracketed)[-1]) if bracketed else column
 
 
 def _words(name: str) -> list[str]:
@@ -103,9 +120,9 @@ def _vector(words: list[str]) -> Column | None:
         axes = [word for word in rest + words[:position] if len(word) == 1 and word in _AXES[kind]]
         # A lone letter names the quantity only at the start, or just before the axis.
         if axes and (named or position == 0 or rest[:1] == axes[:1]):
-            unit = _unit_among([word for word in rest if word != axes[0]], kind)
+            others = [word for word in words[:position] + rest if word != axes[0]]
             truth = kind == 'recorder' and _TRUTH.search(' '.join(words))
-            return Column('truth' if truth else kind, axes[0], unit)
+            return Column('truth' if truth else kind, axes[0], _unit_among(others, kind), (words[position], *others))
     return None
 
 
@@ -114,15 +131,19 @@ def _compass(word: str) -> str:
 
 
 def _time(words: list[str]) -> Column | None:
+    """The stem has no sensor's name, and is the same for the two halves of a ROS stamp."""
     text = ' '.join(words)
+    stem = tuple(word for word in words if not re.fullmatch('|'.join([*_WORDS.values(), _NOT_IN_STEM]), word))
+    if text == 'sample time fine':
+        return Column('t', '', TICKS, stem)
     if re.fullmatch(r'(.* )?stamp (nanosec|nsecs?)|nanosec|nsecs?', text):
-        return Column('nanosec', '', '')
+        return Column('nanosec', '', '', stem)
     if not _TIME.search(text) or re.search(r'\b(delta|step|diff|zone|relative|fine|ticks?)\b', text):
         return None
-    return Column('t', '', '?' if re.search('[?�]', text) else _unit_among(words, 't'))
+    return Column('t', '', '?' if re.search('[?�]', text) else _unit_among(words, 't'), stem)
 
 
 def _unit_among(words: list[str], kind: str) -> str:
-    """The longest ending of the name that is a unit, as in gyro_x_deg_s."""
-    endings = (''.join(words[start:]) for start in range(len(words)))
-    return next((ending for ending in endings if ending in UNITS.get(kind, ())), '')
+    """The longest run of the words that is a unit, as in gyro_x_deg_s_raw."""
+    runs = (''.join(words[start : start + count]) for count in (3, 2, 1) for start in range(len(words)))
+    return max((run for run in runs if run in UNITS.get(kind, ())), key=len, default='')

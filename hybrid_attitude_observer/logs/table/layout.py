@@ -8,11 +8,16 @@ from collections.abc import Sequence
 from ...errors import InputError
 from .. import FORMATS
 from ..reading import Reading, listing
-from .header import UNITS, Column, understand, unit_key
+from .choice import Head, Role, choose
+from .header import Column, understand_all
+from .units import is_known
 
 SEPARATORS = ('\t', ';', '|', ',', ' ')  # the comma comes late, since it may be a decimal mark
 REQUIRED = [(kind, axis) for kind in ('gyro', 'accel') for axis in 'xyz']
 _EXAMPLE = '--columns t,gx,gy,gz,ax,ay,az,mx,my,mz (- skips a column)'
+# What "ros2 topic echo --csv" prints for an Imu, with no header.
+_ECHO = 'stamp.sec,stamp.nanosec,-,qx,qy,qz,qw,{0},gx,gy,gz,{0},ax,ay,az,{0}'.format(','.join('-' * 9))
+_ECHO_LINE = re.compile(r'\d+,\d+,[^,]*(,(-?[\d.]+(e[-+]\d+)?|nan)){37}\s*')
 _STARTS_AS_NUMBER = re.compile(r'[-+−]?[.,]?\d')
 
 
@@ -21,7 +26,7 @@ class Layout:
     separator: str
     names: list[str]  # of every column
     first_row: int  # the index of the line after the header
-    used: dict[tuple[str, str], int]  # from kind and axis to the column's index
+    used: dict[Role, int]  # the columns' indices
     units: dict[int, str]
 
 
@@ -38,17 +43,16 @@ def split(line: str, separator: str) -> list[str]:
 
 
 def find_layout(lines: Sequence[str], reading: Reading) -> Layout:
-    if reading.options.columns:
-        separator, names, first_row = _as_given(lines, reading.options.columns)
-    else:
-        separator, names, first_row = _from_header(lines)
-    columns = {index: column for index, name in enumerate(names) if (column := understand(name))}
-    units = {index: column.unit for index, column in columns.items()}
-    below = split(lines[first_row], separator) if first_row < len(lines) else []
-    if _is_row_of_units(below, columns):
-        units = {i: unit or (below[i].strip('()[]') if i < len(below) else '') for i, unit in units.items()}
+    given = reading.options.columns or (_ECHO if lines and _ECHO_LINE.fullmatch(lines[0]) else None)
+    separator, names, first_row = _as_given(lines, given) if given else _from_header(lines)
+    columns = understand_all(names)
+    rows = [split(line, separator) for line in lines[first_row:]]
+    if rows and _is_row_of_units(rows[0], columns):
+        below = [re.sub(r'^[(\[](.*)[)\]]$', r'\1', cell) for cell in rows.pop(0)] + [''] * len(names)
+        columns = {index: column._replace(unit=column.unit or below[index]) for index, column in columns.items()}
         first_row += 1
-    return Layout(separator, names, first_row, _choose(columns, names, reading), units)
+    used = choose(Head(names, columns, rows), reading)
+    return Layout(separator, names, first_row, used, {index: columns[index].unit for index in used.values()})
 
 
 def _from_header(lines: Sequence[str]) -> tuple[str, list[str], int]:
@@ -56,17 +60,18 @@ def _from_header(lines: Sequence[str]) -> tuple[str, list[str], int]:
     for number, line in enumerate(lines):
         for separator in (mark for mark in SEPARATORS if mark in line):
             names = _names(line, separator)
-            missing = _missing(names) if len(names) > 2 and re.search('[xX]|\\[0', line) else REQUIRED
+            missing = _missing(names) if len(names) > 2 and re.search('[agxAGX]', line) else REQUIRED
             if not missing:
                 return separator, names, number + 1
             if len(missing) < len(fewest):
                 fewest, closest = missing, number
+    advice = f'put all sensors into one table, or name its columns with {_EXAMPLE}'
     if fewest is REQUIRED:
         raise InputError(
             f'none of the first {len(lines)} lines is a header that names a gyro and an accelerometer: '
-            f'give {FORMATS}, or name the columns with {_EXAMPLE}'
+            f'give {FORMATS}. For a CSV, {advice}'
         )
-    raise InputError(f'line {closest + 1}: the header has no {_spell(fewest)}: name the columns with {_EXAMPLE}')
+    raise InputError(f'line {closest + 1}: the header has no {_spell(fewest)}: {advice}')
 
 
 def _names(line: str, separator: str) -> list[str]:
@@ -75,23 +80,24 @@ def _names(line: str, separator: str) -> list[str]:
     return split(line, separator)
 
 
-def _missing(names: Sequence[str]) -> list[tuple[str, str]]:
-    found = {column[:2] for column in map(understand, names) if column}
+def _missing(names: Sequence[str]) -> list[Role]:
+    found = {column[:2] for column in understand_all(names).values()}
     return [role for role in REQUIRED if role not in found]
 
 
-def _spell(roles: Sequence[tuple[str, str]]) -> str:
+def _spell(roles: Sequence[Role]) -> str:
     return ', '.join(f'{kind} {axis}' for kind, axis in roles)
 
 
 def _as_given(lines: Sequence[str], columns: str) -> tuple[str, list[str], int]:
     """The data starts at the first line that has a number in a column of the gyro or the accelerometer."""
     names = split(columns, ',')
-    if unknown := [name for name in names if name not in ('', '-') and not understand(name)]:
+    understood = understand_all(names)
+    if unknown := [name for index, name in enumerate(names) if name not in ('', '-') and index not in understood]:
         raise InputError(f'--columns has {listing(unknown)}, which names no quantity: follow {_EXAMPLE}')
     if missing := _missing(names):
         raise InputError(f'--columns has no {_spell(missing)}: follow {_EXAMPLE}')
-    needed = [index for index, name in enumerate(names) if len(_missing([name])) < len(REQUIRED)]
+    needed = [index for index, column in understood.items() if column[:2] in REQUIRED]
     for number, line in enumerate(lines):
         for separator in SEPARATORS:
             cells = split(line, separator)
@@ -101,32 +107,4 @@ def _as_given(lines: Sequence[str], columns: str) -> tuple[str, list[str], int]:
 
 
 def _is_row_of_units(cells: Sequence[str], columns: dict[int, Column]) -> bool:
-    below = [(cells[i], c.kind) for i, c in columns.items() if c[:2] in REQUIRED and i < len(cells)]
-    return any(unit_key(cell.strip('()[]')) in UNITS[kind] for cell, kind in below)
-
-
-def _choose(columns: dict[int, Column], names: Sequence[str], reading: Reading) -> dict[tuple[str, str], int]:
-    """The first column for each role. A vector that lacks an axis is not used."""
-    used: dict[tuple[str, str], int] = {}
-    for index, column in columns.items():
-        used.setdefault((column.kind, column.axis), index)
-    if ('nanosec', '') in used:  # a ROS stamp is better than a time of receipt, and takes two columns
-        seconds = used['nanosec', ''] - 1
-        if seconds in columns and columns[seconds].kind == 't':
-            used['t', ''] = seconds
-        else:
-            del used['nanosec', '']
-    if spare := [names[i] for i, column in columns.items() if i not in used.values() and column.kind != 'nanosec']:
-        reading.note(f'An earlier column is used in place of {listing(spare)}. Choose others with --columns')
-    for kind, size in {'mag': 3, 'velocity': 3, 'recorder': 4, 'truth': 4}.items():
-        roles = [role for role in used if role[0] == kind]
-        declined = getattr(reading.options, kind, None) == 'none'
-        if roles and len(roles) != size and not declined:
-            reading.warn(f'{listing([names[used[role]] for role in roles])}: not used, as an axis is missing')
-        if declined or len(roles) != size:
-            used = {role: index for role, index in used.items() if role not in roles}
-    if reading.options.sample_rate:
-        return {role: index for role, index in used.items() if role[0] not in ('t', 'nanosec')}
-    if ('t', '') not in used:
-        raise InputError(f'no column holds the time: give --sample-rate HZ, or name it with {_EXAMPLE}')
-    return used
+    return any(is_known(c.kind, cells[i].strip('[]')) for i, c in columns.items() if c[:2] in REQUIRED and cells[i:])

@@ -28,9 +28,10 @@ class Rows:
         self._mark = cells.decimal_mark(row[index] for row in rows for index in self._indices)
         time = layout.used.get(('t', ''))
         self.dated = time is not None and any(cells.is_clock(row[time]) for row in rows[:5])
+        clocks = [index for (kind, _axis), index in layout.used.items() if kind in ('t', 'clock') and self.dated]
         number = functools.partial(cells.number, mark=self._mark)
         self._parsers: dict[int, Callable[[str], float]] = {
-            index: cells.Clock() if self.dated and index == time else number for index in self._indices
+            index: cells.Clock() if index in clocks else number for index in self._indices
         }
         self._short_widths = _widths_of_sparse_rows(layout)
         self._fault: InputError | None = None  # held back until it is known not to be in the last line
