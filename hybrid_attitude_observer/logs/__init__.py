@@ -2,11 +2,13 @@
 
 import importlib
 import os
+import re
 from pathlib import Path
 
 from ..errors import InputError
 from .reading import Options, Progress, Reading
 from .recording import Recording
+from .text import decoded
 
 __all__ = ['Options', 'Recording', 'read']
 
@@ -20,12 +22,13 @@ _READERS = {
     b'\x28\xb5\x2f\xfd': 'bag',  # zstd, in which rosbag2 packs whole files
     b'ULog\x01\x12\x35': 'ulog',
     b'\xa3\x95': 'dataflash',
-    b'FMT,': 'dataflash',
 }
+_TEXT_DATAFLASH = re.compile(r'^FMT, ?\d+, ?\d+,', re.MULTILINE)  # older ones start with the firmware's name
 _REFUSALS = {
     b'PK\x03\x04': 'a zip archive or a workbook: unpack it, or save it as CSV',
     b'\xd0\xcf\x11\xe0': 'an Excel workbook: save it as CSV',
     b'\x1f\x8b': 'packed with gzip: unpack it first',
+    b'ULogEnc': 'an encrypted PX4 log: decrypt it first',
     b'MATLAB': 'a MATLAB file: save its arrays as CSV',
 }
 
@@ -49,7 +52,8 @@ def _reader(path: Path) -> str:
     if not path.is_file():
         raise InputError('this is a pipe or a device: save the log to a file first')
     with path.open('rb') as file:
-        start = file.read(32)
+        start = file.peek(32)
+        text = decoded(file).read(2048)
     if not start:
         raise InputError(f'the file is empty: give {FORMATS}')
     if start.startswith(b'rosbag2_bagfile_information'):
@@ -57,4 +61,5 @@ def _reader(path: Path) -> str:
     for magic, advice in _REFUSALS.items():
         if start.startswith(magic):
             raise InputError(f'this is {advice}')
-    return next((name for magic, name in _READERS.items() if start.startswith(magic)), 'table')
+    otherwise = 'dataflash' if _TEXT_DATAFLASH.search(text) else 'table'
+    return next((name for magic, name in _READERS.items() if start.startswith(magic)), otherwise)

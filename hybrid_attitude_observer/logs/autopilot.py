@@ -8,8 +8,9 @@ import numpy as np
 from .reading import Reading, check_size
 from .recording import Recording, Reference, insist_on_samples, place, reference
 
+FRAME = 'base_link'
 GAUSS = 1e-4  # T
-_FRD_TO_FLU = np.array([1.0, -1.0, -1.0])
+FRD_TO_FLU = np.array([1.0, -1.0, -1.0])
 
 
 class Series(NamedTuple):
@@ -44,15 +45,15 @@ def to_recording(flight: Flight, name: str, reading: Reading) -> Recording:
     velocity = series.get('velocity')
     return Recording(
         t,
-        imu[:, :3] * _FRD_TO_FLU,
-        imu[:, 3:] * _FRD_TO_FLU,
-        place(t, mag.t, mag.values * _FRD_TO_FLU * GAUSS),
+        imu[:, :3] * FRD_TO_FLU,
+        imu[:, 3:] * FRD_TO_FLU,
+        place(t, mag.t, mag.values * FRD_TO_FLU * GAUSS),
         velocity=place(t, velocity.t, velocity.values[:, [1, 0, 2]] * (1, 1, -1)) if velocity else None,
         recorder=_attitude(t, series.get('recorder')),
         truth=_attitude(t, series.get('truth')),
         format=name,
         sources=sources,
-        frame='base_link',
+        frame=FRAME,
         declination=flight.declination if 0 < abs(flight.declination) <= np.pi else None,
         gyro_converted=True,
         notes=reading.notes,
@@ -60,8 +61,11 @@ def to_recording(flight: Flight, name: str, reading: Reading) -> Recording:
 
 
 def _attitude(t: np.ndarray, series: Series | None) -> Reference | None:
+    return None if series is None else reference(t, series.t, to_ros_attitude(series.values))
+
+
+def to_ros_attitude(quaternion: np.ndarray) -> np.ndarray:
     """FRD → NED as FLU → ENU: a half turn about x before it, and one about x + y after it."""
-    if series is None:
-        return None
-    x, y, z, w = series.values.T
-    return reference(t, series.t, np.column_stack([x + y, x - y, w - z, w + z]) * np.sqrt(0.5))
+    x, y, z, w = quaternion.T
+    with np.errstate(all='ignore'):
+        return np.column_stack([x + y, x - y, w - z, w + z]) * np.sqrt(0.5)

@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 
 from ..errors import InputError
 from .autopilot import Flight, Series, to_recording
-from .dataflash_records import Form, records
+from .dataflash_records import Form, records, text_of
 from .reading import Reading
 from .recording import Recording
 
@@ -27,12 +27,14 @@ _FIELDS = {
 _OLD_NAMES = {f'{kind}{n + 1}': (kind, n) for kind in ('IMU', 'MAG', 'GPS') for n in (1, 2)}
 _KINDS = {**{kind: (kind, 0) for kind in _FIELDS}, **_OLD_NAMES}
 _FIX_3D = 3
+_TRIM = ('AHRS_TRIM_X', 'AHRS_TRIM_Y', 'AHRS_TRIM_Z')  # rad; ATT is of the vehicle, which the IMU is not quite level in
 
 Tables = dict[tuple[str, int], 'array[float]']  # by kind and instance: rows of the time and the _FIELDS
 
 
 def read(reading: Reading) -> Recording:
-    tables, declination = _collect(reading)
+    tables, parameters = _collect(reading)
+    trim = [angle if abs(angle := parameters.get(name, 0.0)) < 1 else 0.0 for name in _TRIM]
 
     def each(kind: str) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
         for instance in sorted(number for name, number in tables if name == kind):
@@ -43,32 +45,29 @@ def read(reading: Reading) -> Recording:
         imu={name: Series(t, values) for name, t, values in each('IMU')},
         mag={name: Series(t, values / 1000) for name, t, values in each('MAG')},
         velocity={name: _velocity(t, values) for name, t, values in each('GPS')},
-        recorder={name: _attitude(t, values) for name, t, values in each('ATT')},
+        recorder={name: _attitude(t, values, trim) for name, t, values in each('ATT')},
         truth={name: _attitude(t, values) for name, t, values in each('SIM')},
-        declination=declination,
+        declination=parameters.get('COMPASS_DEC', 0.0),
     )
     if not flight.imu:
         raise InputError('the log has no IMU messages: set the IMU bit of LOG_BITMASK')
     return to_recording(flight, 'ArduPilot DataFlash', reading)
 
 
-def _collect(reading: Reading) -> tuple[Tables, float]:
+def _collect(reading: Reading) -> tuple[Tables, dict[str, float]]:
     tables: Tables = collections.defaultdict(lambda: array('d'))
-    declination = 0.0
+    parameters = {}
     for form, values in records(reading, {*_KINDS, 'PARM'}):
         try:
             if form.name != 'PARM':
                 key, row = _extractor(form)(values)
                 tables[key].extend(row)
-            elif _is_declination(values[form.columns.index('Name')]):
-                declination = float(values[form.columns.index('Value')])
+            else:
+                name, value = (values[form.columns.index(column)] for column in ('Name', 'Value'))
+                parameters[text_of(name) if isinstance(name, bytes) else name] = float(value)
         except (ValueError, IndexError, OverflowError):
             reading.warn(f'Some {form.name} messages are damaged or of an unknown layout, and are left out')
-    return tables, declination
-
-
-def _is_declination(name: Any) -> bool:
-    return name in ('COMPASS_DEC', b'COMPASS_DEC'.ljust(16, b'\0'))
+    return tables, parameters
 
 
 @functools.lru_cache(maxsize=64)
@@ -93,6 +92,7 @@ def _velocity(t: np.ndarray, values: np.ndarray) -> Series:
     return Series(t[good], np.column_stack([north, east, down]))
 
 
-def _attitude(t: np.ndarray, degrees: np.ndarray) -> Series:
+def _attitude(t: np.ndarray, degrees: np.ndarray, trim: Sequence[float] = (0, 0, 0)) -> Series:
     good = (abs(degrees) <= 360).all(axis=1, keepdims=True)
-    return Series(t, Rotation.from_euler('xyz', np.where(good, degrees, 0), degrees=True).as_quat() * good)
+    vehicle = Rotation.from_euler('xyz', np.where(good, degrees, 0), degrees=True)
+    return Series(t, (vehicle * Rotation.from_euler('xyz', trim)).as_quat() * good)

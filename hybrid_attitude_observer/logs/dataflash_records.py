@@ -35,6 +35,10 @@ def records(reading: Reading, names: Container[str]) -> Iterator[tuple[Form, Seq
             yield from _binary(data, reading, names)
 
 
+def text_of(padded: bytes) -> str:
+    return padded.partition(b'\0')[0].decode('latin-1')
+
+
 def _binary(data: mmap.mmap, reading: Reading, names: Container[str]) -> Iterator[tuple[Form, Sequence[Any]]]:
     codes = require('pymavlink.DFReader', 'reading an ArduPilot log').FORMAT_TO_STRUCT
     sizes = {_FMT: 3 + _FMT_BODY.size}
@@ -42,7 +46,7 @@ def _binary(data: mmap.mmap, reading: Reading, names: Container[str]) -> Iterato
     for kind, body in _frames(data, sizes, reading):
         if kind == _FMT:
             number, size, *texts = _FMT_BODY.unpack_from(data, body)
-            name, layout, columns = (text.partition(b'\0')[0].decode('latin-1') for text in texts)
+            name, layout, columns = map(text_of, texts)
             if number == _FMT or size < 3:
                 continue
             sizes[number] = size

@@ -4,7 +4,7 @@ import contextlib
 import io
 import math
 import mmap
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +17,9 @@ from .recording import Recording
 
 Fields = Mapping[str, np.ndarray]
 
-_GPS = ('vehicle_gps_position', 'sensor_gps')
+_GPS = ('vehicle_gps_position', 'vehicle_gnss', 'sensor_gps', 'sensor_gnss')
+_GPS_VELOCITY = ('vel_n_m_s', 'vel_e_m_s', 'vel_d_m_s')
+_GNSS_VELOCITY = ('vel_north', 'vel_east', 'vel_down')
 _TOPICS = [
     *_GPS,
     'sensor_combined',
@@ -37,7 +39,7 @@ def read(reading: Reading) -> Recording:
         # pyulog prints its complaints, and raises errors of every kind on damage.
         with contextlib.redirect_stdout(io.StringIO()), np.errstate(all='ignore'), reading.open() as file:
             log = pyulog.ULog(file, _TOPICS)
-            flight = _flight(log)
+            flight = _flight(log, reading)
     except Exception as error:
         raise InputError(
             f'the log is too damaged to read, or has an unknown layout ({error!r:.100}): copy it again'
@@ -45,33 +47,36 @@ def read(reading: Reading) -> Recording:
     _note_damage(log, reading)
     if not flight.imu:
         raise InputError('the log has neither sensor_combined nor vehicle_imu: check SDLOG_PROFILE')
-    return to_recording(flight, 'PX4 ULog', reading)
+    recording = to_recording(flight, 'PX4 ULog', reading)
+    if recording.sources.get('mag', '').startswith('sensor_mag'):
+        reading.warn("sensor_mag is uncalibrated and has the chip's own axes, so the heading needs a calibration")
+    return recording
 
 
-def _flight(log: Any) -> Flight:
-    def each(*names: str) -> dict[str, Fields]:
-        return {
-            name + (f':{topic.multi_id}' if topic.multi_id else ''): topic.data
-            for name in names
-            for topic in log.data_list
-            if topic.name == name
-        }
+def _flight(log: Any, reading: Reading) -> Flight:
+    def each(convert: Callable[[Fields], Series], *names: str) -> dict[str, Series]:
+        found = {}
+        for topic in (topic for name in names for topic in log.data_list if topic.name == name):
+            try:
+                found[topic.name + (f':{topic.multi_id}' if topic.multi_id else '')] = convert(topic.data)
+            except KeyError as field:
+                reading.warn(f'{topic.name} has no field {field} in this version of PX4, and is left out')
+        return found
 
-    combined = each('sensor_combined')
     stored = (log.initial_parameters.get(name) for name in ('EKF2_MAG_DECL', 'ATT_MAG_DECL'))
     return Flight(
         imu={
-            **{n: _series(f, _xyz('gyro_rad') + _xyz('accelerometer_m_s2')) for n, f in combined.items()},
-            **{n: _from_increments(f) for n, f in each('vehicle_imu').items()},
+            **each(lambda fields: _series(fields, _xyz('gyro_rad') + _xyz('accelerometer_m_s2')), 'sensor_combined'),
+            **each(_from_increments, 'vehicle_imu'),
         },
         mag={
-            **{n: _series(f, _xyz('magnetometer_ga')) for n, f in each('vehicle_magnetometer').items()},
-            **{n: _field_within(f) for n, f in combined.items() if 'magnetometer_ga[0]' in f},
-            **{n: _series(f, 'xyz') for n, f in each('sensor_mag').items()},
+            **each(lambda fields: _series(fields, _xyz('magnetometer_ga')), 'vehicle_magnetometer'),
+            **each(_field_within, 'sensor_combined'),
+            **each(lambda fields: _series(fields, 'xyz'), 'sensor_mag'),
         },
-        velocity={n: _velocity(f) for n, f in each(*_GPS).items() if 'vel_n_m_s' in f},
-        recorder={n: _attitude(f) for n, f in each('vehicle_attitude').items()},
-        truth={n: _attitude(f) for n, f in each('vehicle_attitude_groundtruth').items()},
+        velocity=each(_velocity, *_GPS),
+        recorder=each(_attitude, 'vehicle_attitude'),
+        truth=each(_attitude, 'vehicle_attitude_groundtruth'),
         declination=math.radians(next(filter(None, stored), 0.0)),
     )
 
@@ -99,6 +104,8 @@ def _from_increments(fields: Fields) -> Series:
 
 def _field_within(combined: Fields) -> Series:
     """Older logs repeat the newest field sample, with its age, in every IMU sample."""
+    if 'magnetometer_ga[0]' not in combined:
+        return Series(np.empty(0), np.empty((0, 3)))
     age = combined['magnetometer_timestamp_relative']
     micros = combined['timestamp'].astype(np.int64) + age
     new = (np.diff(micros, prepend=-1) != 0) & (age != _NO_SAMPLE)
@@ -106,7 +113,9 @@ def _field_within(combined: Fields) -> Series:
 
 
 def _velocity(fields: Fields) -> Series:
-    velocity = _series(fields, ['vel_n_m_s', 'vel_e_m_s', 'vel_d_m_s']).values
+    """Times are those of publication, which is when a live filter would have had the sample."""
+    fields = {**{name.removeprefix('receiver.'): values for name, values in fields.items()}, **fields}
+    velocity = _series(fields, _GNSS_VELOCITY if _GNSS_VELOCITY[0] in fields else _GPS_VELOCITY).values
     good = (fields['fix_type'] >= 3) & (fields['vel_ned_valid'] != 0)
     return Series(fields['timestamp'][good] / 1e6, velocity[good])
 

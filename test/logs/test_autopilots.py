@@ -8,11 +8,13 @@ from scipy.spatial.transform import Rotation
 from hybrid_attitude_observer import logs
 from hybrid_attitude_observer.errors import InputError
 from hybrid_attitude_observer.logs import Options
-from support.logs import assert_holds, said, tumble, write_dataflash, write_ulog
+from support.logs import FRD, TRIM, assert_holds, said, tumble, write_dataflash, write_ulog
 
 MOTION = tumble()
 WRITERS = {
     'a.ulg': lambda path: write_ulog(path, MOTION, np.degrees(0.1), velocity_ned=(0, 5, -1)),
+    'sensor_gnss.ulg': lambda path: write_ulog(path, MOTION, np.degrees(0.1), (0, 5, -1), 'sensor_gnss'),
+    'vehicle_gnss.ulg': lambda path: write_ulog(path, MOTION, np.degrees(0.1), (0, 5, -1), 'vehicle_gnss'),
     'a.bin': lambda path: write_dataflash(path, MOTION),
     'a.log': lambda path: write_dataflash(path, MOTION),
     'old.bin': lambda path: write_dataflash(path, MOTION, old=True),
@@ -68,6 +70,21 @@ def test_a_second_imu_is_offered_and_can_be_chosen(tmp_path, name):
     np.testing.assert_allclose(logs.read(path, Options(imu='IMU:1')).gyro, 2 * MOTION.gyro, atol=1e-5)
 
 
+@pytest.mark.parametrize('encoding', ['ascii', 'utf-8-sig', 'utf-16'])
+def test_a_text_log_may_start_with_the_firmwares_name(tmp_path, encoding):
+    path = write_dataflash(tmp_path / 'a.log', MOTION, old=True)
+    path.write_text('7\n\nArduCopter V3.1\nFree RAM: 1000\nAPM 2\n' + path.read_text(), encoding)
+    assert_holds(logs.read(path), MOTION)
+
+
+def test_a_topic_of_an_unknown_layout_costs_only_itself(tmp_path):
+    path = write_ulog(tmp_path / 'a.ulg', MOTION)
+    path.write_bytes(path.read_bytes().replace(b'fix_type', b'fix_kind'))
+    log = logs.read(path)
+    assert_holds(log, MOTION)
+    assert log.velocity is None and "vehicle_gps_position has no field 'fix_type'" in said(log, 'warning')
+
+
 def test_pymavlink_reads_the_same_numbers(tmp_path):
     path = write_dataflash(tmp_path / 'a.bin', MOTION)
     with DFReader_binary(str(path)) as theirs:
@@ -76,8 +93,10 @@ def test_pymavlink_reads_the_same_numbers(tmp_path):
     roll = [m.Roll for m in messages if m.get_type() == 'ATT']
     log = logs.read(path)
     np.testing.assert_array_equal(log.gyro, gyro)
-    angles = Rotation.from_quat(log.recorder.quaternion).as_euler('xyz', degrees=True)
-    np.testing.assert_allclose(angles[:, 0], roll, atol=1e-9)
+    vehicle = (
+        Rotation.from_quat(log.recorder.quaternion) * FRD * Rotation.from_euler('xyz', np.float32(TRIM)).inv() * FRD
+    )
+    np.testing.assert_allclose(vehicle.as_euler('xyz', degrees=True)[:, 0], roll, atol=1e-9)
 
 
 @pytest.mark.parametrize(('name', 'module'), [('a.ulg', 'pyulog'), ('a.bin', 'pymavlink.DFReader')])

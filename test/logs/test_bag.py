@@ -1,3 +1,4 @@
+import dataclasses
 import shutil
 import sqlite3
 import tracemalloc
@@ -164,6 +165,23 @@ def test_of_several_imus_one_is_named_and_another_can_be_chosen_with_its_own_fie
     assert not logs.read(path, Options(mag='none')).has_field
     with pytest.raises(InputError, match='offers: /imu/data_raw, /arm/imu'):
         logs.read(path, Options(imu='/leg/imu'))
+
+
+def test_px4s_own_messages_arrive_in_ros_conventions(tmp_path):
+    log = logs.read(Bag().px4(MOTION).write(tmp_path / 'bag'))
+    assert_holds(log, MOTION, origin=EPOCH)
+    np.testing.assert_allclose(abs(np.sum(log.recorder.quaternion * MOTION.attitude.as_quat(), axis=1)), 1)
+    assert (log.notes, log.frame) == ([], 'base_link')
+
+
+def test_a_gyro_and_an_accelerometer_may_each_have_a_topic(tmp_path):
+    slow = tumble(rate=63)
+    bag = Bag().imu('/camera/accel/sample', dataclasses.replace(slow, gyro=0 * slow.gyro))
+    bag.imu('/camera/gyro/sample', dataclasses.replace(MOTION, accel=0 * MOTION.accel))
+    log = logs.read(bag.write(tmp_path / 'bag'))
+    np.testing.assert_array_equal(log.gyro, MOTION.gyro)
+    np.testing.assert_allclose(log.accel, MOTION.accel, atol=0.1)
+    assert log.sources == {'imu': '/camera/gyro/sample', 'accel': '/camera/accel/sample'}
 
 
 def test_a_field_sample_goes_to_the_first_imu_sample_at_or_after_it(tmp_path):

@@ -54,6 +54,11 @@ def test_a_public_table_gives_an_attitude_under_which_gravity_points_up(name, ro
     assert np.mean(np.sum(up * done.log.accel, axis=1)) == pytest.approx(9.81, abs=0.15)
 
 
+def test_px4s_uncalibrated_field_comes_with_a_warning():
+    log = logs.read(recording('raw/px4_small.ulg'), logs.Options(mag='sensor_mag:1'))
+    assert 'uncalibrated' in said(log, 'warning')
+
+
 def test_the_upside_down_sensor_is_upside_down():
     roll = roll_pitch_yaw(run('upside_down.bag').result.quaternion)[:, 0]
     assert np.degrees(abs(roll[[10, -1]])).min() > 177
@@ -72,6 +77,7 @@ def test_a_bag_from_rosbag2_without_an_imu_lists_its_topics():
         (b'PK\x03\x04' + bytes(100), 'save it as CSV'),
         (gzip.compress(b't,gx'), 'unpack it'),
         (b'MATLAB 5.0 MAT-file', 'MATLAB'),
+        (b'ULogEnc\x01', 'decrypt'),
         (b'#ROSBAG V1.2\n', 'known version'),
         (b'rosbag2_bagfile_information:\n', 'give the folder'),
         (b'Dear diary, today it rained.\n' * 1000, 'first 500 lines'),

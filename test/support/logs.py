@@ -6,11 +6,12 @@ import struct
 
 import numpy as np
 from rosbags import rosbag1, rosbag2
-from rosbags.typesys import Stores, get_typestore
+from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from scipy.spatial.transform import Rotation
 
 EARTH_FIELD = np.array([0.0, 20e-6, -45e-6])
 EPOCH = 1_700_000_000
+TRIM = (0.02, -0.05, 0.0)  # rad; the attitude of ArduPilot's board when the vehicle is level
 FRD = Rotation.from_euler('x', np.pi)  # from FRD to FLU, and back
 NED = Rotation.from_matrix([[0, 1, 0], [1, 0, 0], [0, 0, -1]])  # from NED to ENU, and back
 
@@ -53,9 +54,19 @@ def write_table(path, motion, header='t (s),gx (rad/s),gy,gz,ax (m/s^2),ay,az,mx
     return path
 
 
+_PX4_MSGS = {
+    'SensorCombined': 'float32[3] gyro; uint32 gyro_dt; int32 lag; float32[3] accel; uint32 accel_dt; uint8 clipping',
+    'VehicleMagnetometer': 'uint64 sampled; uint32 device; float32[3] field; uint8 calibrations',
+    'VehicleAttitude': 'uint64 sampled; float32[4] q; float32[4] reset; uint8 resets',
+}
+
+
 @functools.cache
 def typestore(ros1=False):
-    return get_typestore(Stores.ROS1_NOETIC if ros1 else Stores.ROS2_HUMBLE)
+    store = get_typestore(Stores.ROS1_NOETIC if ros1 else Stores.ROS2_HUMBLE)
+    for name, fields in _PX4_MSGS.items():
+        store.register(get_types_from_msg(f'uint64 timestamp; {fields}'.replace('; ', '\n'), f'px4_msgs/msg/{name}'))
+    return store
 
 
 class Bag:
@@ -108,6 +119,21 @@ class Bag:
             self.add(topic, 'geometry_msgs/TransformStamped', t, child, transform, frame='world')
         return self
 
+    def px4(self, motion):
+        gyro, accel, mag = (FRD.apply(x).astype('f4', order='C') for x in (motion.gyro, motion.accel, motion.mag * 1e4))
+        attitude = np.roll((NED * motion.attitude * FRD).as_quat(), 1, axis=1).astype('f4', order='C')
+        for i, t in enumerate(motion.t):
+            micros = round((EPOCH + t) * 1e6)
+            for topic, kind, fields in (
+                ('vehicle_magnetometer', 'VehicleMagnetometer', (micros, 7, mag[i], 1)),
+                ('sensor_combined', 'SensorCombined', (gyro[i], 10_000, 0, accel[i], 10_000, 0)),
+                ('vehicle_attitude', 'VehicleAttitude', (micros, attitude[i], np.zeros(4, 'f4'), 0)),
+            ):
+                self.messages.append(
+                    (micros * 1000, f'/fmu/out/{topic}', self._new(f'px4_msgs/{kind}', micros, *fields))
+                )
+        return self
+
     def images(self, times, size):
         pixels = np.random.default_rng(2).integers(256, size=size, dtype=np.uint8)
         for t in times:
@@ -135,7 +161,14 @@ class Bag:
         return path
 
 
-def write_ulog(path, motion, declination_deg=0.0, velocity_ned=(1, 2, 3)):
+_ULOG_GPS = {
+    'vehicle_gps_position': 'float vel_n_m_s;float vel_e_m_s;float vel_d_m_s;uint8_t fix_type;bool vel_ned_valid',
+    'sensor_gnss': 'float vel_north;float vel_east;float vel_down;uint8_t fix_type;bool vel_ned_valid',
+    'vehicle_gnss': 'solution receiver',
+}
+
+
+def write_ulog(path, motion, declination_deg=0.0, velocity_ned=(1, 2, 3), gps='vehicle_gps_position'):
     """By PX4's "ULog File Format". The recorder's attitude is to true north."""
 
     def message(kind, body):
@@ -145,9 +178,10 @@ def write_ulog(path, motion, declination_deg=0.0, velocity_ned=(1, 2, 3)):
         'sensor_combined': 'float[3] gyro_rad;float[3] accelerometer_m_s2',
         'vehicle_magnetometer': 'float[3] magnetometer_ga',
         'vehicle_attitude': 'float[4] q',
-        'vehicle_gps_position': 'float vel_n_m_s;float vel_e_m_s;float vel_d_m_s;uint8_t fix_type;bool vel_ned_valid',
+        gps: _ULOG_GPS[gps],
     }
     parts = [b'ULog\x01\x12\x35\x01' + bytes(8)]
+    parts += [message('F', f'solution:{_ULOG_GPS["sensor_gnss"]};'.encode())]
     parts += [message('F', f'{name}:uint64_t timestamp;{fields};'.encode()) for name, fields in formats.items()]
     parts += [message('P', b'\x13float EKF2_MAG_DECL' + struct.pack('<f', declination_deg))]
     parts += [message('A', struct.pack('<BH', 0, n) + name.encode()) for n, name in enumerate(formats)]
@@ -215,7 +249,10 @@ def _dataflash_records(motion, old):
         return {prefix + axis: value for axis, value in zip('XYZ', values.tolist(), strict=True)}
 
     yield 'PARM', {'Name': 'COMPASS_DEC', 'Value': 0.1}
-    angles = (Rotation.from_euler('z', 0.1) * NED * motion.attitude * FRD).as_euler('xyz', degrees=True).tolist()
+    yield 'PARM', {'Name': 'AHRS_TRIM_X', 'Value': TRIM[0]}
+    yield 'PARM', {'Name': 'AHRS_TRIM_Y', 'Value': TRIM[1]}
+    vehicle = Rotation.from_euler('z', 0.1) * NED * motion.attitude * FRD * Rotation.from_euler('xyz', TRIM).inv()
+    angles = vehicle.as_euler('xyz', degrees=True).tolist()
     gyro, accel, mag = (FRD.apply(values) for values in (motion.gyro, motion.accel, motion.mag * 1e7))
     for i, t in enumerate(motion.t):
         time = {'TimeUS': round(t * 1e6), 'TimeMS': round(t * 1e3)}

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...errors import InputError
 from ..reading import Reading, listing
-from ..recording import Recording, Reference, advances, complete, place, reference
+from ..recording import Recording, Reference, advances, complete, interpolate, place, reference
 from .files import read_topics
 from .topics import Topic
 
@@ -22,7 +22,8 @@ def read(reading: Reading) -> Recording:
     reading.ignore_table_options()
     name, topics = read_topics(reading, lambda topic: _is_wanted(topic, reading))
     filled = [topic for topic in topics if len(topic)]
-    imu = _choose(reading, 'imu', sorted((x for x in filled if x.holds == 'imu'), key=_rawest_first), [])
+    imus = sorted((topic for topic in filled if topic.holds == 'imu'), key=_rawest_first)
+    imu = _choose(reading, 'imu', [x for x in imus if not _lacks(x)[0]] or imus, imus)
     if imu is None:
         found = listing([f'{topic.name} ({topic.kind})' for topic in topics])
         raise InputError(f'there are no sensor_msgs/Imu messages: record the IMU too. The topics are: {found}')
@@ -48,9 +49,14 @@ def _kinship(topic: Topic, imu: Topic) -> int:
     return len(list(itertools.takewhile(lambda pair: pair[0] == pair[1], pairs)))
 
 
-def _rawest_first(imu: Topic) -> tuple[bool, bool, bool, int]:
-    gyro, accel, orientation = np.split(imu.values, [3, 6], axis=1)
-    return (not (gyro.any() and accel.any()), 'raw' not in imu.name, _varies(orientation), -len(imu))
+def _rawest_first(imu: Topic) -> tuple[bool, bool, bool, bool, int]:
+    no_gyro, no_accel = _lacks(imu)
+    return (no_gyro, no_accel, 'raw' not in imu.name, _varies(imu.values[:, 6:]), -len(imu))
+
+
+def _lacks(imu: Topic) -> tuple[bool, bool]:
+    """Whether the gyro, and the accelerometer, were left at zero."""
+    return not imu.values[:, :3].any(), not imu.values[:, 3:6].any()
 
 
 def _varies(orientation: np.ndarray) -> bool:
@@ -67,7 +73,11 @@ def _companions(reading: Reading, imu: Topic, topics: list[Topic]) -> dict[str, 
     velocities = [x for x in twists if _GPS_VELOCITY.search(x.name) or _is_node_input(x, imu)]
     # A filter's output is in the frame of its input. Another IMU's attitude is not this one's.
     estimates = [x for x in holding('imu') if x.frame == imu.frame and _varies(x.values[:, 6:])]
+    estimates += [x for x in holding('attitude') if imu.is_px4 and not _TRUTH.search(x.name)]
+    # Some cameras give each of their two sensors a topic.
+    accelerometers = [x for x in holding('imu') if _lacks(imu) == (False, True) and _lacks(x) == (True, False)]
     return {
+        'accel': next(iter(accelerometers), None),
         'mag': _choose(reading, 'mag', holding('field') + holding('vector'), []),
         'velocity': _choose(reading, 'velocity', velocities, twists),
         'recorder': next(iter(estimates), None),
@@ -85,7 +95,7 @@ def _choose(reading: Reading, option: str, likely: list[Topic], others: list[Top
 
 
 def _assemble(name: str, chosen: dict[str, Topic], reading: Reading) -> Recording:
-    imu = chosen['imu']
+    imu, accel = chosen['imu'], chosen.get('accel')
     for topic in chosen.values():
         if topic.unreadable:
             reading.warn(f'{topic.unreadable} damaged messages on {topic.name} are left out')
@@ -103,7 +113,7 @@ def _assemble(name: str, chosen: dict[str, Topic], reading: Reading) -> Recordin
     return Recording(
         np.array(imu.stamps if stamped else imu.receipts),
         np.array(imu.values[:, :3]),
-        np.array(imu.values[:, 3:6]),
+        interpolate(*_common_times(imu, accel, reading), accel.values[:, 3:6]) if accel else imu.values[:, 3:6].copy(),
         vectors('mag') if 'mag' in chosen else np.full((len(imu), 3), np.nan),
         velocity=vectors('velocity') if 'velocity' in chosen else None,
         recorder=attitude('recorder'),
@@ -112,6 +122,7 @@ def _assemble(name: str, chosen: dict[str, Topic], reading: Reading) -> Recordin
         sources={role: topic.name for role, topic in chosen.items()},
         frame=imu.frame or Recording.frame,
         true_north='velocity' not in chosen or not _is_node_input(chosen['velocity'], imu),
+        gyro_converted=imu.is_px4,
         notes=reading.notes,
     )
 

@@ -1,15 +1,18 @@
 """The numbers in a topic's messages, taken straight from their bytes.
 
-The types read here have not changed since ROS 1, and each is a header and then a block of doubles. So no
-message definition is needed, and no message object is built, which would take most of the time.
+The standard types read here have not changed since ROS 1, and each is a header and then a block of doubles.
+PX4's have started with the same fields since its release 1.12. So no message definition is needed, and no
+message object is built, which would take most of the time.
 """
 
 import struct
 from array import array
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from ..autopilot import FRAME, FRD_TO_FLU, GAUSS, to_ros_attitude
 from ..reading import check_size
 from .compression import ZSTD_MAGIC, unpack
 
@@ -18,6 +21,19 @@ class _Layout(NamedTuple):
     holds: str
     body: str  # for struct; x skips a byte
     strings: int = 1  # before the body: the frame, and in some types a child frame
+    to_ros: Callable[[np.ndarray], np.ndarray] = np.asarray
+
+
+def _px4_imu(values: np.ndarray) -> np.ndarray:
+    return np.pad(values * np.tile(FRD_TO_FLU, 2), ((0, 0), (0, 4)), constant_values=np.nan)
+
+
+def _px4_field(values: np.ndarray) -> np.ndarray:
+    return values * FRD_TO_FLU * GAUSS
+
+
+def _px4_attitude(values: np.ndarray) -> np.ndarray:
+    return to_ros_attitude(values[:, [1, 2, 3, 0]])
 
 
 _LAYOUTS = {
@@ -30,6 +46,9 @@ _LAYOUTS = {
     'geometry_msgs/PoseWithCovarianceStamped': _Layout('pose', '24x 4d'),
     'geometry_msgs/TransformStamped': _Layout('pose', '24x 4d', strings=2),
     'nav_msgs/Odometry': _Layout('pose', '24x 4d', strings=2),
+    'px4_msgs/SensorCombined': _Layout('imu', 'Q 3f 8x 3f', to_ros=_px4_imu),
+    'px4_msgs/VehicleMagnetometer': _Layout('field', 'Q 12x 3f x', to_ros=_px4_field),
+    'px4_msgs/VehicleAttitude': _Layout('attitude', 'Q 8x 4f 17x', to_ros=_px4_attitude),
 }
 _STAMP = 4  # its offset, after CDR's preamble or ROS 1's sequence number
 _FRAME = 12
@@ -42,7 +61,8 @@ class Topic:
     def __init__(self, name: str, kind: str, encoding: str) -> None:
         self.name = name
         self.kind = kind.replace('/msg/', '/')
-        self.frame = ''
+        self.is_px4 = self.kind.startswith('px4_msgs/')
+        self.frame = FRAME if self.is_px4 else ''
         self.unreadable = 0
         self._cdr = encoding == 'cdr'
         self._layout = _LAYOUTS.get(self.kind) if encoding in ('cdr', 'ros1') else None
@@ -66,7 +86,8 @@ class Topic:
 
     @property
     def values(self) -> np.ndarray:
-        return np.frombuffer(self._values).reshape(len(self), -1)
+        assert self._layout
+        return self._layout.to_ros(np.frombuffer(self._values).reshape(len(self), -1))
 
     def add(self, receipt_ns: int, data: bytes) -> None:
         try:
@@ -74,7 +95,7 @@ class Topic:
         except (struct.error, IndexError):
             self.unreadable += 1
             return
-        if self.holds == 'imu':  # a covariance of -1 marks an orientation that is not there
+        if self.holds == 'imu' and not self.is_px4:  # a covariance of -1 marks an orientation that is not there
             values = values[5:] + (_NO_ORIENTATION if values[4] == -1 else values[:4])
         self._times.extend((receipt_ns / 1e9, stamp))
         self._values.extend(values)
@@ -82,6 +103,9 @@ class Topic:
     def _decode(self, data: bytes) -> tuple[float, tuple[float, ...]]:
         assert self._layout
         time, length, body = self._formats[data[1] if self._cdr else 1]
+        if self.is_px4:
+            values = body.unpack_from(data, _STAMP)
+            return values[0] / 1e6, values[1:]
         position = _FRAME + 4 + length.unpack_from(data, _FRAME)[0]
         if not self._times:
             self.frame = data[_FRAME + 4 : position][:255].rstrip(b'\0').decode(errors='replace')
