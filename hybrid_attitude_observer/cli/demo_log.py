@@ -12,9 +12,11 @@ from .. import logs
 from ..core import so3
 from ..errors import InputError
 from ..logs.recording import Recording, Reference
+from ..logs.run import in_world
 from ..nodes.monitor import Monitor
 from ..nodes.player import Player
 from ..rig import angles
+from ..settings import Settings
 from . import demo_words
 from .demo_stage import Stage, open_stage
 from .terminal import describe, printable, progress
@@ -28,7 +30,7 @@ REFERENCE_GAP = 0.5  # s; a reference is not interpolated over more
 
 def run(path: Path, options: logs.Options) -> None:
     with progress(f'Reading {path}') as show:
-        whole = logs.read(path, options, show)
+        whole = in_world(logs.read(path, options, show), Settings())
     log, rate = excerpt(whole)
     plan = [
         ('Log', f'{whole.format}, {len(whole.t):,} samples, {whole.elapsed()[-1]:.1f} s'),
@@ -53,8 +55,9 @@ def run(path: Path, options: logs.Options) -> None:
 def excerpt(log: Recording) -> tuple[Recording, float]:
     """As much of the start as fits into PLAY_TIME, and the rate at which to play it."""
     rows = slice(round(PLAY_TIME * SAMPLE_RATE))
+    velocity = None if log.velocity is None else log.velocity[rows]
     start = dataclasses.replace(
-        log, t=log.t[rows], gyro=log.gyro[rows], accel=log.accel[rows], mag=log.mag[rows], velocity=None
+        log, t=log.t[rows], gyro=log.gyro[rows], accel=log.accel[rows], mag=log.mag[rows], velocity=velocity
     )
     duration = float(start.elapsed()[-1])
     wall_time = max(min(duration, PLAY_TIME), len(start.t) / SAMPLE_RATE)

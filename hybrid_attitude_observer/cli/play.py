@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from .. import logs
+from ..logs.run import in_world
 from . import options
 from .terminal import describe, progress
 
@@ -21,6 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="where to publish; the default, replay, keeps the log away from a vehicle's own nodes",
     )
     parser.add_argument('--clock', action='store_true', help="publish the log's time on /clock")
+    options.add_settings(parser)
     options.add_log_options(parser)
 
 
@@ -28,11 +30,12 @@ def run(args: argparse.Namespace) -> int:
     from ..nodes import running
     from ..nodes.player import Player
 
+    settings, node, _warnings = options.settings(args)  # the node that is listening gives the warnings
     with progress(f'Reading {args.log}') as show:
-        log = logs.read(args.log, options.log_options(args), show)
+        log = in_world(logs.read(args.log, options.log_options(args), show), settings)
 
     def create() -> Player:
-        player = Player(log, args.rate, args.namespace, clock=args.clock, on_end=sys.exit)
+        player = Player(log, args.rate, args.namespace, clock=args.clock, fixed_frame=node.fixed_frame, on_end=sys.exit)
         plan = [
             ('Playing', f'{len(log.t):,} samples in {player.duration:.1f} s; Ctrl-C stops'),
             ('Publishing', ', '.join(player.topics)),

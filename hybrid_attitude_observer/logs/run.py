@@ -37,39 +37,42 @@ class Comparison(NamedTuple):
 
 @dataclasses.dataclass(frozen=True)
 class Run:
-    log: Recording
+    log: Recording  # with its velocity in the output's world frame
     settings: Settings  # as used
-    velocity: np.ndarray | None  # in the output's world frame
     result: Estimate
     comparisons: list[Comparison]
     notes: list[Note]  # the filter's findings and the reader's notes, the gravest first
 
 
 def run_filter(log: Recording, settings: Settings, progress: Progress, warnings: tuple[str, ...] = ()) -> Run:
+    log = in_world(log, settings)
     notes = [*log.notes, *(Note('warning', warning) for warning in warnings)]
-    settings = suited(settings, log, notes)
-    world = _from_true_enu(log, settings)
-    velocity = log.velocity
-    if velocity is not None and log.true_north and complete(velocity).any():
-        velocity = world.apply(velocity)
-        notes += _on_north(log, settings)
+    settings = _suited(settings, log, notes)
     result = estimate(
         log.t,
         log.gyro,
         log.accel,
         log.mag,
-        velocity=velocity,
+        velocity=log.velocity,
         progress=lambda rows: progress(rows / len(log.t)),
         **settings.as_keywords(),
     )
     notes = [Note(finding.level, finding.message) for finding in result.findings] + notes
     notes.sort(key=lambda note: ('error', 'warning', 'info').index(note.level))
     references = {"the recorder's estimate": log.recorder, 'the ground truth': log.truth}
-    comparisons = [_compare(name, x, log, result, world, settings) for name, x in references.items() if x]
-    return Run(log, settings, velocity, result, [x for x in comparisons if x.settled.any()], notes)
+    comparisons = [_compare(name, x, log, result, settings) for name, x in references.items() if x]
+    return Run(log, settings, result, [x for x in comparisons if x.settled.any()], notes)
 
 
-def suited(settings: Settings, log: Recording, notes: list[Note]) -> Settings:
+def in_world(log: Recording, settings: Settings) -> Recording:
+    """The log with its velocity as a filter with these settings takes it, live or offline."""
+    if log.velocity is None or not log.true_north or not complete(log.velocity).any():
+        return log
+    velocity = _from_true_enu(log, settings).apply(log.velocity)
+    return dataclasses.replace(log, velocity=velocity, true_north=False, notes=log.notes + _on_north(log, settings))
+
+
+def _suited(settings: Settings, log: Recording, notes: list[Note]) -> Settings:
     """The settings without a unit that the reader has already converted."""
     if log.gyro_converted and settings.gyro_unit != 'rad/s':
         notes.append(Note('info', "gyro_unit is not applied, because the log states the gyro's unit"))
@@ -97,10 +100,8 @@ def _on_north(log: Recording, settings: Settings) -> list[Note]:
     return [Note('info', f"The velocity's north is true and the output's is magnetic. {action}")]
 
 
-def _compare(
-    name: str, reference: Reference, log: Recording, result: Estimate, world: Rotation, settings: Settings
-) -> Comparison:
-    mounting = Rotation.from_euler('xyz', settings.mounting_rpy)
+def _compare(name: str, reference: Reference, log: Recording, result: Estimate, settings: Settings) -> Comparison:
+    world, mounting = _from_true_enu(log, settings), Rotation.from_euler('xyz', settings.mounting_rpy)
     ours = world.inv() * Rotation.from_quat(_interpolate(result.quaternion, reference.rows)) * mounting
     x, y, z, w = (ours * Rotation.from_quat(reference.quaternion).inv()).as_quat().T
     rows = np.round(reference.rows).astype(int)

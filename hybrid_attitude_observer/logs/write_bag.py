@@ -51,7 +51,7 @@ def _messages(run: Run, node: NodeSettings, progress: Progress) -> Iterator[tupl
     imu, vector = _serialiser(b'', [frame], 37), _serialiser(b'', [frame], 3)
     transform = _serialiser(struct.pack('<I', 1), list(node.transform(frame, (0, 0, 0, 1))[:2]), 7)
     mode = 0
-    for stamp, receipt, sample in _samples(run.log, run.velocity, progress):
+    for stamp, receipt, sample in _samples(run.log, progress):
         pipeline.step(*sample)
         yield '/imu/data', receipt, imu(stamp, _imu_numbers(pipeline, node))
         yield '/imu/innovation', receipt, vector(stamp, pipeline.innovation())
@@ -63,12 +63,12 @@ def _messages(run: Run, node: NodeSettings, progress: Progress) -> Iterator[tupl
             yield '/imu/mode', receipt, _CDR + bytes([mode])
 
 
-def _samples(log: Recording, velocity: np.ndarray | None, progress: Progress) -> Iterator[tuple[int, int, Any]]:
+def _samples(log: Recording, progress: Progress) -> Iterator[tuple[int, int, Any]]:
     """Players order a bag by time of receipt, so that goes forward even where the stamps go back."""
     stamps = log.stamps()
     ordered = np.all(stamps[1:] >= stamps[:-1])
     receipts = stamps if ordered else stamps[0] + (log.elapsed() * 1e9).astype(np.int64)
-    velocity = np.broadcast_to(MISSING, log.gyro.shape) if velocity is None else velocity
+    velocity = np.broadcast_to(MISSING, log.gyro.shape) if log.velocity is None else log.velocity
     for start in range(0, len(stamps), _BLOCK):
         rows = slice(start, start + _BLOCK)
         vectors = (map(tuple, array[rows].tolist()) for array in (log.gyro, log.accel, log.mag, velocity))

@@ -1,11 +1,12 @@
-"""Publish a Recording as imu/data_raw and imu/mag, at its own pace and with its own stamps."""
+"""Publish a Recording as imu/data_raw, imu/mag and velocity, at its own pace and with its own stamps."""
 
 import time
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from builtin_interfaces.msg import Time
+from geometry_msgs.msg import TwistStamped
 from rclpy.clock import Clock, ClockType
 from rclpy.duration import Duration
 from rclpy.node import Node
@@ -15,11 +16,22 @@ from sensor_msgs.msg import Imu, MagneticField
 from ..core.so3 import clamp
 from ..logs import Recording
 from ..logs.recording import complete
+from ..settings import NodeSettings
 from .messages import OUTPUT, set_vector
 
 _SETTLING = 0.5  # s; a subscriber may learn of a publisher later than the publisher learns of it
 _LONGEST_PAUSE = 1.0  # s of the log; a longer gap is shortened to one step, and the stamps still show it
 _BURST = 20  # samples at once. After a stall the log goes on later, and floods nobody's queue
+
+
+class _Stream(NamedTuple):
+    """A sensor that has a sample in some rows only."""
+
+    publisher: Any
+    message: Any
+    vector: Any  # within the message
+    values: np.ndarray
+    present: np.ndarray
 
 
 class Player(Node):
@@ -32,6 +44,7 @@ class Player(Node):
         namespace: str = 'replay',
         *,
         clock: bool = False,
+        fixed_frame: str = NodeSettings().fixed_frame,
         patience: float = 5.0,
         on_end: Callable[[], object] = lambda: None,
         **node_options: Any,
@@ -43,12 +56,19 @@ class Player(Node):
         self._on_end = on_end
         self._stamps = log.stamps()
         self._due = log.elapsed(_LONGEST_PAUSE) / rate
-        self._has_field = complete(log.mag)
-        self._imu, self._field = Imu(), MagneticField()
-        self._imu.header.frame_id = self._field.header.frame_id = log.frame
+        self._imu, field, twist = Imu(), MagneticField(), TwistStamped()
+        self._imu.header.frame_id = field.header.frame_id = log.frame
+        twist.header.frame_id = fixed_frame
         self._imu.orientation_covariance[0] = -1.0
         self._imu_out = self.create_publisher(Imu, 'imu/data_raw', OUTPUT)
-        self._field_out = self.create_publisher(MagneticField, 'imu/mag', OUTPUT)
+        self._slower = [
+            _Stream(self.create_publisher(type(message), topic, OUTPUT), message, vector, values, complete(values))
+            for topic, message, vector, values in (
+                ('imu/mag', field, field.magnetic_field, log.mag),
+                ('velocity', twist, twist.twist.linear, log.velocity),
+            )
+            if values is not None and complete(values).any()
+        ]
         self._clock_out = self.create_publisher(ClockMessage, '/clock', 10) if clock else None
         self._start = time.monotonic() + patience
         self._heard = False
@@ -63,7 +83,7 @@ class Player(Node):
 
     @property
     def topics(self) -> list[str]:
-        publishers = (self._imu_out, self._field_out if self._has_field.any() else None, self._clock_out)
+        publishers = (self._imu_out, *(stream.publisher for stream in self._slower), self._clock_out)
         return [publisher.topic_name for publisher in publishers if publisher is not None]
 
     def _tick(self) -> None:
@@ -88,19 +108,21 @@ class Player(Node):
 
     def _send(self, row: int) -> None:
         sec, nanosec = divmod(int(self._stamps[row]), 10**9)
-        stamp = self._imu.header.stamp = self._field.header.stamp = Time(sec=sec, nanosec=nanosec)
+        stamp = self._imu.header.stamp = Time(sec=sec, nanosec=nanosec)
         if self._clock_out is not None:
             self._clock_out.publish(ClockMessage(clock=stamp))
-        if self._has_field[row]:
-            set_vector(self._field.magnetic_field, self._log.mag[row].tolist())
-            self._field_out.publish(self._field)
+        for stream in self._slower:
+            if stream.present[row]:
+                stream.message.header.stamp = stamp
+                set_vector(stream.vector, stream.values[row].tolist())
+                stream.publisher.publish(stream.message)
         set_vector(self._imu.angular_velocity, self._log.gyro[row].tolist())
         set_vector(self._imu.linear_acceleration, self._log.accel[row].tolist())
         self._imu_out.publish(self._imu)
 
     def _finish(self) -> None:
         self._timer.cancel()
-        for publisher in (self._imu_out, self._field_out):
+        for publisher in (self._imu_out, *(stream.publisher for stream in self._slower)):
             publisher.wait_for_all_acked(Duration(seconds=5))
         self.done = True
         self._on_end()

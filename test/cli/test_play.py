@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
+from geometry_msgs.msg import TwistStamped
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, MagneticField
 
 from hybrid_attitude_observer.cli import main
 from hybrid_attitude_observer.nodes.messages import seconds, vector
-from support.logs import EPOCH, Bag, tumble, write_table
+from support.logs import EPOCH, Bag, tumble, write_table, write_ulog
 
 MOTION = tumble()
 
@@ -25,6 +26,16 @@ def test_every_sample_arrives_with_its_stamp(ros, tmp_path):
     np.testing.assert_array_equal([vector(m.magnetic_field) for m in field], MOTION.mag[::5])
     assert (imu[0].header.frame_id, imu[0].orientation_covariance[0]) == ('chip', -1)
     ros.wait(lambda: imu[-1].header.stamp in [m.clock for m in clock], "the log's time on /clock")
+
+
+def test_the_velocity_arrives_in_the_world_frame_of_the_settings(ros, tmp_path):
+    log = write_ulog(tmp_path / 'a.ulg', MOTION, declination_deg=90, velocity_ned=(1, 2, 3))
+    twists = ros.listen(TwistStamped, 'velocity')
+    ros.listen(Imu, 'imu/data_raw')  # last, since the player starts when it hears of this one
+    ros.run('hybrid_attitude', 'play', log, '--namespace', ros.namespace, '--set', 'world_frame=ned')
+    ros.wait(lambda: twists and seconds(twists[-1].header.stamp) > 3.7, 'the last velocity')
+    np.testing.assert_allclose(vector(twists[-1].twist.linear), (2, -1, 3), atol=1e-6)  # magnetic north is true east
+    assert (seconds(twists[-1].header.stamp), twists[-1].header.frame_id) == (pytest.approx(3.8), 'odom')
 
 
 def test_it_keeps_to_the_namespace_replay_and_stops_cleanly(ros, tmp_path):

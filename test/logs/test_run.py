@@ -36,7 +36,7 @@ def northward(tmp_path_factory):
 )
 def test_the_velocity_and_the_recorders_estimate_follow_the_output_frame(northward, settings, velocity):
     done = run(northward, **settings)
-    np.testing.assert_allclose(done.velocity[20], velocity, atol=1e-5)
+    np.testing.assert_allclose(done.log.velocity[20], velocity, atol=1e-5)
     (comparison,) = done.comparisons
     assert np.degrees([comparison.tilt_rms(), abs(comparison.heading_offset())]).max() < 1
 
@@ -47,7 +47,7 @@ def test_an_unknown_declination_is_said(tmp_path):
 
 def test_the_nodes_own_velocity_input_is_not_turned(tmp_path):
     path = Bag().sensors(MOTION).twist('/velocity', MOTION.t[::20], (1, 2, 3)).write(tmp_path / 'bag')
-    assert run(path, world_frame='ned', declination=0.2).velocity[20].tolist() == [1, 2, 3]
+    assert run(path, world_frame='ned', declination=0.2).log.velocity[20].tolist() == [1, 2, 3]
 
 
 def test_a_comparison_tells_tilt_from_heading(tmp_path):
