@@ -80,6 +80,7 @@ def test_a_bag_from_rosbag2_without_an_imu_lists_its_topics():
         (b'ULogEnc\x01', 'decrypt'),
         (b'#ROSBAG V1.2\n', 'known version'),
         (b'rosbag2_bagfile_information:\n', 'give the folder'),
+        ((b'a, ' * 9000 + b'\n') * 100, 'first 2 lines'),
         (b'Dear diary, today it rained.\n' * 1000, 'first 500 lines'),
     ],
     ids=lambda value: value if isinstance(value, str) else '',

@@ -139,6 +139,13 @@ def test_tables_side_by_side_keep_their_own_times(read):
     np.testing.assert_array_equal(log.mag[::2], slow.mag)
 
 
+@pytest.mark.parametrize('noise', [0, 0.1])
+def test_a_temperature_between_the_sensors_is_no_time(read, noise):
+    warmth = np.random.default_rng(0).normal(21, noise, len(MOTION.t))
+    table = np.column_stack([MOTION.t, MOTION.accel, warmth, MOTION.gyro, MOTION.mag])
+    assert_holds(read('\n'.join(['t,ax,ay,az,T,gx,gy,gz,mx,my,mz', *(','.join(map(str, x)) for x in table)])), MOTION)
+
+
 def test_what_ros2_topic_echo_prints_needs_no_header(read):
     rows = zip(MOTION.t, MOTION.attitude.as_quat(), MOTION.gyro, MOTION.accel, strict=True)
     none = [0.0] * 9

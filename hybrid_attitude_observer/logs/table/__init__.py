@@ -44,10 +44,10 @@ def read(reading: Reading) -> Recording:
         given['t'] = 1.0
     with np.errstate(all='ignore'):
         log = _assemble(table, layout, given, reading)
+        if not log.gyro_converted and gyro_in_degrees(log, reading):
+            log = dataclasses.replace(log, gyro=np.radians(log.gyro), gyro_converted=True)
     if _APPLE.search(log.sources['gyro']) and 'accel' not in given:
         reading.warn('If this log is from an iPhone, which reads gravity reversed, give --units accel=-1g')
-    if not log.gyro_converted and gyro_in_degrees(log, reading):
-        return dataclasses.replace(log, gyro=np.radians(log.gyro), gyro_converted=True)
     return log
 
 

@@ -39,16 +39,16 @@ class Head(NamedTuple):
         return numbers
 
 
+@np.errstate(all='ignore')
 def choose(head: Head, reading: Reading) -> dict[Role, int]:
     """The index of the column for each role."""
     used: dict[Role, int] = {}
     for kind in _SIZES:
         if getattr(reading.options, kind, None) != 'none':
             used |= {(kind, axis): index for axis, index in _vector(head, kind, reading).items()}
-    clocks = _own_clocks(head, used)
-    if not reading.options.sample_rate:
-        return (clocks or _time(head, used['gyro', 'x'])) | used
-    return used
+    if reading.options.sample_rate:
+        return used
+    return (_own_clocks(head, used) or _time(head, used['gyro', 'x'])) | used
 
 
 def _vector(head: Head, kind: str, reading: Reading) -> dict[str, int]:
@@ -92,8 +92,7 @@ def _time(head: Head, gyro: int) -> dict[Role, int]:
             t += 1e-9 * head.numbers(fractions[column.stem])[sampled, 0]
         return not advances(t), not is_known('t', column.unit or 's'), 'stamp' not in column.stem[1:]
 
-    with np.errstate(all='ignore'):
-        best = min((i for i, column in head.columns.items() if column.kind == 't'), key=rank, default=None)
+    best = min((i for i, column in head.columns.items() if column.kind == 't'), key=rank, default=None)
     if best is None:
         raise InputError('no column holds the time: give --sample-rate HZ, or call it t with --columns')
     stem = head.columns[best].stem
@@ -109,9 +108,13 @@ def _own_clocks(head: Head, used: Mapping[Role, int]) -> dict[Role, int]:
         if kind in ('gyro', 'accel', 'mag')
     }
     main = before['gyro']
-    own = {
-        ('clock', kind): time
-        for kind, time in before.items()
-        if time != main and min(time, main) >= 0 and head.columns[time] == head.columns[main]
-    }
+    own = {('clock', kind): time for kind, time in before.items() if _are_twins(head, time, main)}
     return {('t', ''): main, **own} if own else {}
+
+
+def _are_twins(head: Head, first: int, second: int) -> bool:
+    """Whether these are two times that are named alike, and both run forward. A T may be a temperature."""
+    if first == second or min(first, second) < 0 or head.columns[first] != head.columns[second]:
+        return False
+    steps = (np.diff(t[np.isfinite(t)]) for t in head.numbers(first, second).T)
+    return all(step.any() and np.mean(step < 0) < 0.02 for step in steps)

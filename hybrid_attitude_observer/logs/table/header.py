@@ -1,5 +1,6 @@
 """What a column holds, and in which unit, from its name."""
 
+import functools
 import math
 import re
 import unicodedata
@@ -88,6 +89,7 @@ def understand_all(names: Sequence[str]) -> dict[int, Column]:
     return {index: column for index, name in enumerate(names) if (column := _understand(name))}
 
 
+@functools.lru_cache(maxsize=4096)
 def _understand(name: str) -> Column | None:
     name = re.sub(r'[(\[]([xyzXYZ])[)\]]', r' \1', name)
     name = re.sub(rf'^({"|".join(_SHORT)})([xyzXYZ])\b', lambda short: f'{_SHORT[short[1]]} {short[2]}', name)

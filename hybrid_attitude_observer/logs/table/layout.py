@@ -1,7 +1,9 @@
 """Find a table's separator, its header and its columns, from its first lines."""
 
+import bisect
 import csv
 import dataclasses
+import itertools
 import re
 from collections.abc import Sequence
 
@@ -14,6 +16,7 @@ from .units import is_known
 
 SEPARATORS = ('\t', ';', '|', ',', ' ')  # the comma comes late, since it may be a decimal mark
 REQUIRED = [(kind, axis) for kind in ('gyro', 'accel') for axis in 'xyz']
+_MAX_TITLE = 32768  # characters above the header, so that a long text of another kind is refused quickly
 _EXAMPLE = '--columns t,gx,gy,gz,ax,ay,az,mx,my,mz (- skips a column)'
 # What "ros2 topic echo --csv" prints for an Imu, with no header.
 _ECHO = 'stamp.sec,stamp.nanosec,-,qx,qy,qz,qw,{0},gx,gy,gz,{0},ax,ay,az,{0}'.format(','.join('-' * 9))
@@ -57,6 +60,7 @@ def find_layout(lines: Sequence[str], reading: Reading) -> Layout:
 
 def _from_header(lines: Sequence[str]) -> tuple[str, list[str], int]:
     fewest, closest = REQUIRED, 0
+    lines = lines[: 1 + bisect.bisect(list(itertools.accumulate(map(len, lines))), _MAX_TITLE)]
     for number, line in enumerate(lines):
         for separator in (mark for mark in SEPARATORS if mark in line):
             names = _names(line, separator)
