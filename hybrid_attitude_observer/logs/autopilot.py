@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .reading import Reading, check_size
-from .recording import Recording, Reference, insist_on_samples, place, reference
+from .recording import Recording, Reference, insist_on_samples, place, reference, usual_step
 
 FRAME = 'base_link'
 GAUSS = 1e-4  # T
+_LONGEST_STEP = 0.05  # s; autopilots may log one sample in many, and a multirotor can turn and turn back in this
 FRD_TO_FLU = np.array([1.0, -1.0, -1.0])
 
 
@@ -41,6 +42,11 @@ def to_recording(flight: Flight, name: str, reading: Reading) -> Recording:
     insist_on_samples(len(series['imu'].t) if 'imu' in series else 0)
     t, imu = series['imu']
     check_size(len(t))
+    if (step := usual_step(t)) > _LONGEST_STEP:
+        reading.warn(
+            f'{sources["imu"]} is logged at only {1 / step:.2g} Hz, so turns between its samples are lost: '
+            "log it faster, with ArduPilot's LOG_BITMASK or PX4's SDLOG_PROFILE"
+        )
     mag = series.get('mag', Series(t[:0], imu[:0, :3]))
     velocity = series.get('velocity')
     return Recording(

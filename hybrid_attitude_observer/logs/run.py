@@ -8,6 +8,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..filter import Estimate, build_pipeline, estimate
+from ..sensors.advice import Finding
 from ..settings import Settings
 from .reading import Note, Progress
 from .recording import Recording, Reference, complete
@@ -57,7 +58,7 @@ def run_filter(log: Recording, settings: Settings, progress: Progress, warnings:
         progress=lambda rows: progress(rows / len(log.t)),
         **settings.as_keywords(),
     )
-    notes = [Note(finding.level, finding.message) for finding in result.findings] + notes
+    notes = [_as_note(finding, log) for finding in result.findings] + notes
     notes.sort(key=lambda note: ('error', 'warning', 'info').index(note.level))
     references = {"the recorder's estimate": log.recorder, 'the ground truth': log.truth}
     comparisons = [_compare(name, x, log, result, settings) for name, x in references.items() if x]
@@ -70,6 +71,12 @@ def in_world(log: Recording, settings: Settings) -> Recording:
         return log
     velocity = _from_true_enu(log, settings).apply(log.velocity)
     return dataclasses.replace(log, velocity=velocity, true_north=False, notes=log.notes + _on_north(log, settings))
+
+
+def _as_note(finding: Finding, log: Recording) -> Note:
+    if finding.code == 'no_field' and not log.has_field:  # its advice is for a running node
+        return Note('info', 'With no magnetic field, north is unknown, and the heading follows the gyro and drifts')
+    return Note(finding.level, finding.message)
 
 
 def _suited(settings: Settings, log: Recording, notes: list[Note]) -> Settings:

@@ -107,11 +107,13 @@ def test_later_files_and_then_set_override_earlier_settings(log, tmp_path, capsy
 
 
 def test_the_summary_has_the_filters_findings_and_the_readers_notes(tmp_path, capsys):
-    bag = Bag().imu('/a\x1b[2J', MOTION).imu('/b', tumble(1.0)).write(tmp_path / 'bag')
+    motion = dataclasses.replace(MOTION, t=MOTION.t + 0.3 * (MOTION.t > 2))
+    bag = Bag().imu('/a\x1b[2J', motion).imu('/b', tumble(1.0)).write(tmp_path / 'bag')
     assert command(bag) == 0
     printed = capsys.readouterr().out
-    (finding,) = estimate(MOTION.t, MOTION.gyro, MOTION.accel).findings
-    assert finding.message in printed and '--imu: /b' in printed
+    (gap,) = estimate(motion.t, motion.gyro, motion.accel, use_mag=False).findings
+    assert gap.message in printed and '--imu: /b' in printed
+    assert 'With no magnetic field' in printed and 'imu/mag' not in printed
     assert '\x1b' not in printed
 
 

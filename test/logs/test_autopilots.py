@@ -77,6 +77,10 @@ def test_a_text_log_may_start_with_the_firmwares_name(tmp_path, encoding):
     assert_holds(logs.read(path), MOTION)
 
 
+def test_an_imu_that_is_logged_too_slowly_brings_a_warning(tmp_path):
+    assert 'only 10 Hz' in said(logs.read(write_dataflash(tmp_path / 'a.bin', tumble(rate=10))), 'warning')
+
+
 def test_a_topic_of_an_unknown_layout_costs_only_itself(tmp_path):
     path = write_ulog(tmp_path / 'a.ulg', MOTION)
     path.write_bytes(path.read_bytes().replace(b'fix_type', b'fix_kind'))
