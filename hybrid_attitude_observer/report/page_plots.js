@@ -94,6 +94,18 @@ function traces(range) {
   );
 }
 
+// Fits the lines and their usual band. The wide band of the first moments would flatten them.
+function bandedRange(panel, range) {
+  const points = panel.lines.flatMap((line) => visible(line, range).map((i) => [line.y[i], line.sigma[i]]));
+  const known = points.filter(([y]) => Number.isFinite(y));
+  if (!known.length) return undefined;
+  const sigmas = known.map(([, sigma]) => sigma).sort((a, b) => a - b);
+  const usual = sigmas[Math.floor(0.9 * (sigmas.length - 1))];
+  const [low, high] = [Math.min, Math.max].map((pick) => pick(...known.map(([y]) => y)));
+  const margin = 0.05 * (high - low) + 2.5 * Math.min(usual, 10);
+  return [low - margin, high + margin];
+}
+
 function heading(panel, top) {
   const keys = panel.lines.map((line, number) => `<span style="color:${colourOf(panel, number)}">━ ${line.name}</span>`);
   const text = [`<b>${panel.title}</b>`, ...(keys.length > 1 ? keys : [])].join('    ');
@@ -127,6 +139,7 @@ function layout(range) {
       fixedrange: true, // it fits itself to what is in view
       exponentformat: 'none',
       ...(panel.log && { type: 'log', tickformat: '~g', nticks: 4 }),
+      ...(panel.lines[0].sigma && { range: bandedRange(panel, range) }),
       ...(panel.steps && { range: [0.7, 3.3], dtick: 1 }),
     };
   });
