@@ -114,6 +114,17 @@ def test_a_field_that_no_calibration_explains_is_refused(raw):
         fit(raw)
 
 
+def test_a_distortion_is_undone_even_where_the_trials_own_calibration_is_off():
+    data = scored('broad_08_undisturbed_fast_rotation_with_breaks_A')
+    mag, known = data['mag'] * 1e-6, np.isfinite(data['reference'][:, 0])
+    attitude = estimate(data['t'], data['gyro'], data['accel']).quaternion
+    plain, restored = (calibrate(data['t'], attitude, raw).apply(raw) for raw in (mag, distorted(mag)))
+    assert np.linalg.norm(restored - plain, axis=1).max() < 0.3e-6
+    optical = Rotation.from_quat(data['reference'][known])
+    ours, published = (np.linalg.norm(optical.apply(field[known]).std(axis=0)) for field in (restored, mag))
+    assert ours < published
+
+
 @pytest.mark.parametrize('trial', ['02_undisturbed_slow_rotation_B', '07_undisturbed_fast_rotation_B'])
 def test_a_distorted_broad_trial_comes_back_to_within_two_microtesla(trial):
     data = scored(f'broad_{trial}')
