@@ -19,6 +19,7 @@ from .rest import Rest
 from .sighting import Sighting
 from .so3 import (
     GRAVITY,
+    NORTH,
     Mat,
     Vec,
     add,
@@ -143,7 +144,7 @@ class AdaptiveProfile(Profile):
 
     def _find_up(self, dt: float, force: Vec, rate: float, estimated: Mat) -> Vec:
         gravity, aiding, world = self.gravity, self.aiding, self.observer.attitude
-        gravity.schedule(dt, self._age, rate, self._bias_variance(estimated[1]), self.gains)
+        gravity.schedule(dt, rate, self._bias_variance(estimated[1]), self.gains)
         gravity.update(dt, force)
         if aiding.active:
             aiding.update(dt, rotate(world, add_scaled(force, estimated[0], -GRAVITY)), gravity.bandwidth)
@@ -184,12 +185,35 @@ class AdaptiveProfile(Profile):
     def _watch_for_rest(self, dt: float, gyro: Vec, force: Vec, sighted: Vec) -> None:
         rest = self.rest
         north = sighted if dot(sighted, sighted) > 0.0 else self.field.north(unit(self.gravity.quick.value))
-        if rest.update(dt, gyro, unrotate(self.frame, force), unrotate(self.frame, north)):
-            self.at_rest = rest.still
-            if rest.level and self.gains.do_bias_estimation:
-                self.bias.learn_at_rest(rest)
-                if norm(sub(self.bias.value, self.gyro_bias)) > tuning.REST_RATE_CHANGE:
-                    self._drop_averages()  # the low-passes hold the drift of the old bias
+        disturbed = dot(sighted, sighted) == 0.0 and self.field.misfit > tuning.FIELD_TOLERANCE
+        if not rest.update(dt, gyro, unrotate(self.frame, force), unrotate(self.frame, north), disturbed):
+            return
+        self.at_rest = rest.still
+        unbanked = rest.level and norm(sub(rest.rate, self.gyro_bias)) < tuning.GREATEST_BLIND_BIAS
+        if unbanked and not (self.gravity.confirm_at_rest() and self._heading_holds(north)):
+            self._drop_gravity()
+            self._drop_heading()
+        if rest.level and self.gains.do_bias_estimation:
+            self._learn_bias_at_rest(rest)
+
+    def _learn_bias_at_rest(self, rest: Rest) -> None:
+        """When the bias takes a step, the averages still hold the drift of the old one."""
+        self.bias.learn_at_rest(rest)
+        change = sub(self.bias.value, self.gyro_bias)
+        if norm(change) < tuning.BIAS_STEP:
+            return
+        if self.gravity.lean() * self.gravity.bandwidth < 3.0 * norm(change):  # a greater lean is acceleration
+            self._drop_gravity()
+        drift = dot(change, rest.up.mean)
+        if rest.north.blocks == 0:  # there is no north to take it out of the heading
+            self.frame = multiply(self.frame, exp(scale(rest.up.mean, -drift * rest.up.blocks * tuning.REST_BLOCK)))
+        elif abs(drift) > tuning.REST_RATE_CHANGE:
+            self._drop_heading()
+
+    def _heading_holds(self, north: Vec) -> bool:
+        """It does not if a normal field shows another, and the gyro has lately turned far enough to be the cause."""
+        astray = norm(sub(north, unrotate(self.observer.attitude, NORTH)))
+        return self.field.trust < 0.9 or not tuning.RESTING_LEAN < astray < 2.0 * self.upset.explaining_turn()
 
     def _watch_drift(self, dt: float, gyro: Vec, triad: Mat, weight: float) -> None:
         """Whatever is fixed in the world turns in the gyro's frame as fast as the bias is wrong."""
@@ -225,15 +249,18 @@ class AdaptiveProfile(Profile):
         """Starting and recovering are one mechanism. What was learned about the sensors is kept."""
         if self._age > tuning.BIAS_WAIT:  # before that, it had not finished starting
             self.restarts += 1
-        self._age = 0.0
-        self._drop_averages()
+        self._age = self.gravity.age = 0.0
+        self._drop_gravity()
+        self._drop_heading()
         self.field.reconsider()
         self.upset.clear()
         self.uncertainty.lose_heading()
 
-    def _drop_averages(self) -> None:
+    def _drop_gravity(self) -> None:
         self.gravity.restart(self.gravity.steady.value)
-        self.heading.time = 0.0
-        self.field.forget_frame()
         self.bias.restart()
         self.aiding.restart()
+
+    def _drop_heading(self) -> None:
+        self.heading.time = min(self.heading.time, tuning.HEADING_WAIT)  # at 0, even a distrusted north would decide
+        self.field.forget_frame()

@@ -1,7 +1,5 @@
 """The gyro's bias: a Kalman filter that learns from rest, and from the drift of the gyro's frame."""
 
-import math
-
 from . import tuning
 from .gravity import Lag
 from .rest import GREATEST_BIAS, Rest, Stillness
@@ -78,29 +76,34 @@ class Bias:
     def learn_at_rest(self, rest: Rest) -> None:
         up = rest.up.mean
         first = unit(reject((1.0, 0.0, 0.0) if abs(up[0]) < 0.9 else (0.0, 1.0, 0.0), up))
-        self._learn_about(first, rest, rest.up)
-        self._learn_about(cross(up, first), rest, rest.up)
-        turn, variance = dot(up, rest.north.turn), rest.north.turn_variance
-        surprise = dot(up, sub(rest.rate, self.value)) - turn  # less the turn that north shows, the rate is bias
-        if 0.0 < abs(turn) < tuning.GREATEST_BLIND_BIAS and self._credible(up, surprise):
-            self._correct(up, surprise, rest.variance + variance)
+        for axis in (first, cross(up, first)):
+            self._learn_from_excess(axis, rest, rest.up)
+            self._learn_from_rate(axis, rest, rest.up)
+        self._learn_from_excess(up, rest, rest.north)
         if rest.still:
-            self._learn_about(up, rest, rest.north)
+            self._learn_from_rate(up, rest, rest.north)
         # Turning or not, a gyro that reads little has little bias, unless the two happen to cancel.
         bound = dot(up, sub(rest.rate, self.value)) ** 2 + rest.variance
         if self.variance_along(up) > 2.0 * bound:
             self._correct(up, 0.0, bound)
         self._before = self.value
 
-    def _learn_about(self, axis: Vec, rest: Rest, witness: Stillness) -> None:
-        """Two surprises wait for a longer rest: one too small to have shown as a turn, and one beyond belief."""
-        surprise = dot(axis, sub(rest.rate, self.value))
-        unproven = tuning.HARMLESS_TURN < abs(surprise) < witness.slowest_turn()
-        if not unproven and (self._credible(axis, surprise) or witness.blocks > 5):
-            self._correct(axis, surprise, rest.variance)
+    def _learn_from_excess(self, axis: Vec, rest: Rest, witness: Stillness) -> None:
+        """Less the turn that a direction shows, the rate is bias. This holds in a slow turn too."""
+        if witness.comparisons > 0.0:
+            surprise = dot(axis, sub(witness.excess, self.value))
+            self._consider(axis, surprise, rest.variance + witness.excess_variance(), rest)
 
-    def _credible(self, axis: Vec, surprise: float) -> bool:
-        return abs(surprise) < tuning.GREATEST_BLIND_BIAS + 8.0 * math.sqrt(max(self.variance_along(axis), 0.0))
+    def _learn_from_rate(self, axis: Vec, rest: Rest, witness: Stillness) -> None:
+        """This is more exact, but a surprise too small to have shown as a turn waits for a longer rest."""
+        surprise = dot(axis, sub(rest.rate, self.value))
+        if not tuning.HARMLESS_TURN < abs(surprise) < witness.slowest_turn():
+            self._consider(axis, surprise, rest.variance, rest)
+
+    def _consider(self, axis: Vec, surprise: float, variance: float, rest: Rest) -> None:
+        """A great surprise waits too: in a steady banked turn the force holds still, and north may for a moment."""
+        if rest.still_blocks > 4 or surprise * surprise < 64.0 * (self.variance_along(axis) + variance):
+            self._correct(axis, surprise, variance)
 
     def _correct(self, row: Vec, surprise: float, variance: float) -> None:
         spread = apply(self.covariance, row)

@@ -48,7 +48,7 @@ class Shape:
 
     def outlasts(self, other: 'Shape') -> bool:
         """Holding through turns proves much, since a magnet near the sensor seldom does. Rest proves little."""
-        turning = clamp(other.turning_time, tuning.FIELD_PROOF, tuning.FIELD_PATIENCE)
+        turning = clamp(tuning.FIELD_SENIORITY * other.turning_time, tuning.FIELD_PROOF, tuning.FIELD_PATIENCE)
         resting = clamp(2.0 * other.time, tuning.FIELD_PATIENCE, 2.0 * tuning.FIELD_MEMORY)
         return self.turning_time > turning or self.time > resting
 
@@ -134,7 +134,7 @@ class Field:
         misfit = self._with_leap(self.normal.misfit(horizontal, vertical), turned)
         self.misfit = peak(self.misfit, misfit, dt, tuning.FIELD_DOUBT_TIME)
         self.strength_misfit = follow(self.strength_misfit, 0.0, dt, tuning.STRENGTH_DOUBT_TIME)
-        self.trust = trust(self.misfit)
+        self.trust = max(trust(self.misfit) - tuning.LEAST_TRUST, 0.0)
         self._anchor.update(dt * self.trust, self.smooth.value)
         self.normal.learn(dt * tilt_weight * self.trust, horizontal, vertical, turning)
         return self._weigh_rival(dt * tilt_weight, horizontal, vertical, turning)
@@ -143,7 +143,7 @@ class Field:
         """A field that moves farther than the gyro has turned is disturbed, even if it nearly keeps its shape."""
         leap = norm(sub(self.smooth.value, self._anchor.value)) / self.normal.strength
         unexplained = self._anchor.span > 0.0 and leap > turned and misfit > tuning.EXACT_MISFIT
-        return max(misfit, leap) if unexplained else misfit
+        return max(misfit, tuning.LEAP_WEIGHT * leap) if unexplained else misfit
 
     def _weigh_rival(self, dt: float, horizontal: float, vertical: float, turning: bool) -> bool:
         rival = self._rival

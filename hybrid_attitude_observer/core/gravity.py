@@ -6,7 +6,7 @@ from typing import Final
 from . import tuning
 from .profile import Gains
 from .smoothing import LowPass, follow, peak
-from .so3 import GRAVITY, ZERO, Vec, add_scaled, clamp, norm, sub
+from .so3 import GRAVITY, ZERO, Vec, add_scaled, clamp, norm, sub, unit
 
 DAMPING: Final = 0.7071  # Butterworth: the flattest passband
 START_BANDWIDTH: Final = 2.45  # √6 / age makes the low-pass a least-squares fit to all that it has seen
@@ -30,6 +30,7 @@ class Gravity:
         self.value = ZERO  # m/s², pointing up
         self.velocity = ZERO  # m/s: the recent change of velocity that nothing has accounted for
         self.bandwidth = 1.0  # rad/s
+        self.age = 0.0  # s; what the data since the start is worth
         self.quick = LowPass(tuning.SMOOTHING_TIME)
         self.steady = LowPass(tuning.SMOOTHING_TIME)  # `quick`, smoothed again
         self.strain = 0.0  # how far the length of `steady` is from g, as a share
@@ -37,6 +38,8 @@ class Gravity:
         self._speed = 0.0  # peaks of `velocity`: a long one over manoeuvres, and a short one
         self._recent_speed = 0.0
         self._rate = 0.0
+        self._resting_length = GRAVITY  # what this accelerometer reads at rest
+        self._rests = 0.0
 
     def restart(self, force: Vec) -> None:
         self._slow = Lag(force)
@@ -51,7 +54,11 @@ class Gravity:
         """About the greatest angle by which recent motion may have tilted the result."""
         return self._recent_speed * self.bandwidth / GRAVITY
 
-    def schedule(self, dt: float, age: float, rate: float, bias_variance: float, gains: Gains) -> None:
+    def lean(self) -> float:
+        """About the angle between the result and the recent force."""
+        return norm(sub(unit(self.steady.value), unit(self.value)))
+
+    def schedule(self, dt: float, rate: float, bias_variance: float, gains: Gains) -> None:
         """Choose the bandwidth: motion tilts the result by bandwidth × speed / g, and drift by drift / bandwidth."""
         speed = norm(self.velocity)
         self._recent_speed = peak(self._recent_speed, speed, dt, tuning.SWAY_MEMORY)
@@ -64,7 +71,8 @@ class Gravity:
         drift = self._rate / tuning.BRISK_RATE + math.sqrt(bias_variance) / tuning.UNKNOWN_BIAS
         for_drift = clamp(math.sqrt(drift), tuning.QUIET_GYRO_SHARE, 1.0)
 
-        starting = START_BANDWIDTH / (age + tuning.START_AGE)
+        self.age += dt
+        starting = START_BANDWIDTH / (self.age + tuning.START_AGE)
         self.bandwidth = min(max(for_speed * for_drift / gains.tilt_time_constant, starting), 0.5 / dt)
 
     def update(self, dt: float, force: Vec) -> None:
@@ -72,6 +80,16 @@ class Gravity:
         self.strain = abs(norm(self.steady.value) / GRAVITY - 1.0)
         self._slow.update(dt, force, self.bandwidth)
         self.value, self.velocity = self._slow.value, self._slow.velocity
+
+    def confirm_at_rest(self) -> bool:
+        """Whether the force at rest is where gravity is thought to be, or else is longer, as level acceleration is."""
+        length, lean = norm(self.steady.value), self.lean()
+        if lean > tuning.RESTING_LEAN:
+            return abs(length / self._resting_length - 1.0) > lean * lean / 6.0  # a third of 1 / cos − 1
+        self._rests = min(self._rests + 1.0, 60.0)
+        self._resting_length += (length - self._resting_length) / self._rests
+        self.age += tuning.REST_WORTH
+        return True
 
     def discount(self, acceleration: Vec, velocity: Vec) -> None:
         """Take out the part that is known to be motion."""

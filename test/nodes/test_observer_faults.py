@@ -5,7 +5,7 @@ from diagnostic_msgs.msg import DiagnosticStatus
 from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import Imu
 
-from hybrid_attitude_observer.nodes.messages import vector
+from hybrid_attitude_observer.nodes.messages import to_stamp, vector
 from support.observer import BEST_EFFORT, EPOCH, Driver, errors, start
 from support.streams import simulate, tumbling
 
@@ -69,10 +69,13 @@ def test_after_a_flood_it_is_right_again_and_has_no_backlog(ros):
     stream = simulate(64, tumbling)
     for row in range(6000):
         driver.send(EPOCH + stream.t[row], stream.gyro[row], stream.accel[row], stream.mag[row])
-    driver.next_report()
-    rest = stream.rows(slice(6000, None))
+    ros.wait(lambda: driver.next_report()['imu_rate_hz'] == '0.0', 'the node to fall idle')
+    # Answers to the flood may still be on their way to this test. They come in order, so one more marks their end.
+    driver.send(EPOCH + stream.t[6000], stream.gyro[6000], stream.accel[6000], stream.mag[6000])
+    ros.wait(lambda: driver.outputs[-1].header.stamp == to_stamp(EPOCH + 60), 'the end of the flood')
+    rest = stream.rows(slice(6001, None))
     outputs = driver.play(rest)
-    assert outputs[0].header.stamp.sec == EPOCH + 60
+    assert [output.header.stamp for output in outputs] == [to_stamp(EPOCH + t) for t in rest.t]
     assert errors(outputs, rest.truth)[300:].max() < 2
 
 

@@ -374,3 +374,65 @@ def test_a_slow_turn_is_followed_with_a_cheap_or_a_slow_magnetometer(seed, noise
     stream = simulate(100, turning(0.01), noise=noise, seed=seed)
     stream.mag[np.arange(len(stream.t)) % every > 0] = np.nan
     assert stream.error(stream.estimate())[-1] < 2
+
+
+@pytest.mark.parametrize('start', [1, 2])
+@pytest.mark.parametrize('magnet', [(0, -30, 0), (-9, -28, 3), (8, 6, 0)])
+def test_a_magnet_soon_after_the_start_changes_neither_the_heading_nor_the_mode(start, magnet):
+    added = pulse(start, start + 10, np.multiply(magnet, 1e-6))
+    stream = simulate(start + 15, field=lambda t: FIELD + added(t))
+    result = stream.estimate()
+    assert stream.error(result).max() < 5
+    assert (result.mode == 1).all()
+
+
+def test_a_field_that_has_held_through_turns_is_not_given_up_for_a_passing_one():
+    stream = simulate(25, tumbling, field=lambda t: FIELD + pulse(5, 15, (30e-6, 0, 0))(t))
+    assert stream.error(stream.estimate()).max() < 5
+
+
+@pytest.mark.parametrize('use_mag', [True, False])
+@pytest.mark.parametrize('turn', [(0.5, 0, 0), (0, 0.4, -0.9), (-0.5, 0.9, -1.8), (0, 2.5, 0)])
+def test_at_rest_a_false_turn_of_any_size_is_undone_within_seconds(use_mag, turn):
+    """The second and third are about the field, which therefore shows nothing."""
+    stream = simulate(30)
+    stream.gyro[stream.during(20, 20.5)] += np.multiply(turn, 2)
+    error = (stream.error if use_mag else stream.tilt_error)(stream.estimate(use_mag=use_mag))
+    assert error[stream.during(25)].max() < 2
+
+
+@pytest.mark.parametrize('scale', [0.93, 1.05])
+def test_steady_acceleration_is_not_taken_for_a_false_turn_by_a_poor_accelerometer(scale):
+    stream = simulate(25, acceleration=pulse(10, 14, (4, 0, 0)))
+    stream.accel *= scale
+    assert stream.tilt_error(stream.estimate()).max() < 12  # of 22°
+
+
+def test_a_small_bias_is_learned_in_the_first_seconds_of_rest():
+    stream = simulate(10, bias=[0.003, 0.004, -0.002])
+    result = stream.estimate()
+    assert result.gyro_bias[400] == pytest.approx([0.003, 0.004, -0.002], abs=1e-3)
+    assert stream.tilt_error(result)[300:].max() < 0.2
+
+
+def test_with_no_field_the_drift_before_the_bias_was_known_is_undone():
+    stream = simulate(10, bias=[0, 0, 0.03])
+    assert stream.error(stream.estimate(use_mag=False))[300:].max() < 0.3
+
+
+def test_a_steady_banked_turn_is_not_learned_as_bias():
+    def rate(t):
+        return 0.3 * np.clip((t - 10) / 2, 0, 1)
+
+    def yaw(t):
+        return 0.3 * np.where(t < 12, np.maximum(t - 10, 0) ** 2 / 4, t - 11)
+
+    speed = 25
+    stream = simulate(
+        90,
+        lambda t: Rotation.from_euler('ZX', np.column_stack([yaw(t), -np.arctan(rate(t) * speed / 9.81)])),
+        acceleration=lambda t: speed * rate(t)[:, None] * np.column_stack([-np.sin(yaw(t)), np.cos(yaw(t)), 0 * t]),
+    )
+    result = stream.estimate()
+    assert np.abs(result.gyro_bias).max() < 0.01
+    assert stream.tilt_error(result).max() < 6  # of a bank of 37°
