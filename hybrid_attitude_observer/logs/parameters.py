@@ -1,19 +1,18 @@
 """The node's parameter files, read without ROS."""
 
 import re
-from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from ..errors import InputError
+from ..parameter_tree import sections
 from ..settings import REPLACED, NodeSettings, Settings
 from .reading import listing
 from .text import decoded
 
 MAX_CHARACTERS = 1_000_000
-_KEY = 'ros__parameters'
 
 
 class _Loader(yaml.SafeLoader):
@@ -60,30 +59,9 @@ def read(path: Path) -> dict[str, Any]:
     try:
         if len(text) > MAX_CHARACTERS:
             raise InputError('a parameter file may be 1 MB at most: give the YAML that the node loads')
-        return _of_observer(dict(_nodes(parse(text.rstrip('\x1a\0')), '')))
+        return _of_observer(dict(sections(parse(text.rstrip('\x1a\0')))))
     except InputError as error:
         raise InputError(f'{path}: {error}') from None
-
-
-def _nodes(tree: Any, name: str) -> Iterator[tuple[str, dict[str, Any]]]:
-    if not isinstance(tree, Mapping):
-        where = f'{name.lstrip("/"):.80} is outside {_KEY}' if name else 'there are no parameters'
-        raise InputError(f'{where}: put the settings under "/**:" and then "{_KEY}:", as ROS does')
-    for key, value in tree.items():
-        if key != _KEY:
-            yield from _nodes(value, f'{name}/{str(key).lstrip("/")}')
-        elif isinstance(value, Mapping | None):
-            yield name, dict(_flatten(value or {}, ''))
-        else:
-            raise InputError(f'{_KEY} must hold lines of the form "name: value"')
-
-
-def _flatten(tree: Mapping[Any, Any], prefix: str) -> Iterator[tuple[str, Any]]:
-    for key, value in tree.items():
-        if isinstance(value, Mapping):
-            yield from _flatten(value, f'{prefix}{key}.')
-        else:
-            yield f'{prefix}{key}', value
 
 
 def _of_observer(nodes: dict[str, dict[str, Any]]) -> dict[str, Any]:

@@ -12,6 +12,8 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
 from ..declaration import Declared, unknown_parameters
+from ..errors import InputError
+from ..parameter_tree import sections
 
 
 def overrides(node: Node) -> dict[str, Any]:
@@ -52,19 +54,11 @@ def unread_files(node: Node) -> Iterator[str]:
         if flag != '--params-file':
             continue
         try:
-            keys = list(_node_keys(yaml.safe_load(Path(path).read_bytes()), ''))
-        except (OSError, yaml.YAMLError):
+            keys = [key for key, _ in sections(yaml.safe_load(Path(path).read_bytes()))]
+        except (OSError, InputError, yaml.YAMLError):
             continue  # ROS has read it, and its parser is the one that counts
         if keys and not any(re.fullmatch(_pattern(key), name) for key in keys):
             yield f'{path} is for {", ".join(keys)}, so {name} ignores it: key it to /**, or rename the node'
-
-
-def _node_keys(tree: Any, path: str) -> Iterator[str]:
-    for key, branch in tree.items() if isinstance(tree, dict) else ():
-        if key == 'ros__parameters':
-            yield path
-        else:
-            yield from _node_keys(branch, f'{path}/{str(key).strip("/")}')
 
 
 def _pattern(key: str) -> str:
