@@ -17,10 +17,11 @@ def generate_launch_description():
         ('any_log', 'false', 'Play with "hybrid_attitude play", which takes any log, and not "ros2 bag play".'),
         ('bag_imu_topic', '/imu/data_raw', 'The raw IMU in the bag, for "ros2 bag play".'),
         ('bag_mag_topic', '/imu/mag', 'The magnetometer in the bag, for "ros2 bag play".'),
+        ('bag_velocity_topic', '/velocity', 'The velocity in the bag, if it has one, for "ros2 bag play".'),
         ('rate', '1.0', 'Times real time.'),
         ('namespace', 'replay', 'Keep it apart from that of any real vehicle. No leading slash.'),
     ]
-    bag, any_log, imu, mag, rate, namespace = (LaunchConfiguration(name) for name, _, _ in arguments)
+    bag, any_log, imu, mag, velocity, rate, namespace = (LaunchConfiguration(name) for name, _, _ in arguments)
     observer = PathJoinSubstitution([FindPackageShare(PACKAGE), 'launch', 'observer.launch.py'])
     return LaunchDescription(
         [
@@ -32,8 +33,9 @@ def generate_launch_description():
             ExecuteProcess(
                 cmd=[
                     *('ros2', 'bag', 'play', bag, '--clock', '100', '--rate', rate, '--delay', '3'),
-                    *('--topics', imu, mag),
+                    *('--topics', imu, mag, velocity),
                     *('--remap', [imu, ':=/', namespace, '/imu/data_raw'], [mag, ':=/', namespace, '/imu/mag']),
+                    [velocity, ':=/', namespace, '/velocity'],
                 ],
                 condition=UnlessCondition(any_log),
                 output='screen',
