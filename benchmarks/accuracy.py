@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 from scipy.spatial.transform import Rotation
-from vqf import VQF
 
 from hybrid_attitude_observer import estimate
 
@@ -29,6 +28,8 @@ def ours_aided(trial: Trial) -> np.ndarray:
 
 def vqf(trial: Trial) -> np.ndarray:
     """At its defaults. With no field it gets a wider limit on the bias, since EuRoC's exceeds the default."""
+    from vqf import VQF  # here, so that the tests can be collected without it
+
     step = float(np.median(np.diff(trial.t)))
     fresh = np.flatnonzero(np.isfinite(trial.mag).all(axis=1))
     if len(fresh) == 0:

@@ -11,7 +11,7 @@ import pytest
 
 import hybrid_attitude_observer
 from hybrid_attitude_observer import compilation
-from support.paths import PROJECT, executable
+from support.paths import PROJECT, executable, installed_build
 from support.streams import pulse, simulate, tumbling
 
 PACKAGE = Path(hybrid_attitude_observer.__file__).parent
@@ -27,7 +27,7 @@ def python(code, folder, **environment):
 
 def test_the_version_says_which_is_in_use():
     output = subprocess.check_output([executable('hybrid_attitude'), '--version'], text=True)
-    assert output == f'hybrid_attitude {hybrid_attitude_observer.__version__} ({compilation.describe()})\n'
+    assert output == f'hybrid_attitude {hybrid_attitude_observer.__version__} ({installed_build()})\n'
 
 
 @needs_a_build

@@ -57,3 +57,11 @@ def test_the_python_interface_needs_no_ros():
     modules = subprocess.check_output([sys.executable, '-c', code], text=True).split()
     assert 'hybrid_attitude_observer.filter' in modules
     assert 'rclpy' not in modules
+
+
+def test_launch_testing_can_collect_the_tests():
+    """Its pytest plugin imports each file by its bare name, and one that then skips itself skips them all."""
+    files = list(PROJECT.glob('test/**/test_*.py'))
+    assert len({file.name for file in files}) == len(files)
+    skipped_on = {name for file in files for name in re.findall(r"(?m)^\S.*importorskip\('(\w+)", file.read_text())}
+    assert skipped_on <= {'launch_testing', 'tf2_msgs'}  # which every distribution has

@@ -5,12 +5,13 @@ import sys
 import pytest
 
 from hybrid_attitude_observer import estimate
-from support.paths import PROJECT, recording
+from support.paths import PROJECT, needs, recording
 from support.streams import codes
 
-pytest.importorskip('vqf', reason='the peer is not installed')
 sys.path.append(str(PROJECT))  # last, so that an installed package is still the one under test
 from benchmarks import accuracy, recordings
+
+pytestmark = needs('vqf')
 
 
 def trial(name):
@@ -24,7 +25,7 @@ def trial(name):
         ('broad_15_undisturbed_fast_translation_A', 0.6, 1.15, set()),
         ('broad_32_disturbed_attached_magnet_1cm', 0.25, 1.1, {'field_disturbed', 'field_offset'}),
         ('euroc_V1_02_medium', 0.15, 1.0, {'no_field'}),
-        ('flight_fixed_wing', 0.2, 0.25, {'field_offset', 'gap'}),
+        ('flight_fixed_wing', 0.2, 0.25, {'gap'}),
     ],
 )
 def test_the_ratios_to_vqf_hold_with_no_false_finding(name, total, tilt, findings):

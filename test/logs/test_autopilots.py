@@ -2,7 +2,6 @@ import sys
 
 import numpy as np
 import pytest
-from pymavlink.DFReader import DFReader_binary
 from scipy.spatial.transform import Rotation
 
 from hybrid_attitude_observer import logs
@@ -91,7 +90,7 @@ def test_a_topic_of_an_unknown_layout_costs_only_itself(tmp_path):
 
 def test_pymavlink_reads_the_same_numbers(tmp_path):
     path = write_dataflash(tmp_path / 'a.bin', MOTION)
-    with DFReader_binary(str(path)) as theirs:
+    with pytest.importorskip('pymavlink.DFReader').DFReader_binary(str(path)) as theirs:
         messages = list(iter(theirs.recv_msg, None))
     gyro = [(m.GyrX, -m.GyrY, -m.GyrZ) for m in messages if m.get_type() == 'IMU' and m.I == 0]
     roll = [m.Roll for m in messages if m.get_type() == 'ATT']

@@ -16,7 +16,9 @@ from hybrid_attitude_observer.report.page import write_page
 from hybrid_attitude_observer.report.series import MAX_POINTS, thin
 from hybrid_attitude_observer.settings import Settings
 from support.logs import Bag, tumble, write_ulog
+from support.paths import needs
 
+pytestmark = needs('plotly')
 MOTION = tumble()
 MARKUP = '</script><b id="added">$title'
 

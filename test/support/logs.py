@@ -5,6 +5,7 @@ import functools
 import struct
 
 import numpy as np
+import pytest
 from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from scipy.spatial.transform import Rotation
@@ -170,6 +171,7 @@ _ULOG_GPS = {
 
 def write_ulog(path, motion, declination_deg=0.0, velocity_ned=(1, 2, 3), gps='vehicle_gps_position'):
     """By PX4's "ULog File Format". The recorder's attitude is to true north."""
+    pytest.importorskip('pyulog')  # which reads it, and has no rosdep key
 
     def message(kind, body):
         return struct.pack('<HB', len(body), ord(kind)) + body
@@ -220,6 +222,7 @@ _TO_STRUCT = str.maketrans({'n': '4s', 'N': '16s', 'Z': '64s', 'c': 'h', 'C': 'H
 
 def write_dataflash(path, motion, old=False):
     """Binary, or text if `path` ends in .log. The second IMU reads double, and the declination is 0.1 rad."""
+    pytest.importorskip('pymavlink')
     formats = {'FMT': ('BBnNZ', 'Type,Length,Name,Format,Columns'), **(_OLD_DATAFLASH if old else _DATAFLASH)}
     numbers = {name: 128 + n for n, name in enumerate(formats)}
     layouts = {name: struct.Struct('<' + codes.translate(_TO_STRUCT)) for name, (codes, _) in formats.items()}

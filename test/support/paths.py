@@ -1,6 +1,8 @@
 """Where the project, its executables and the public recordings are."""
 
+import importlib.util
 import os
+import subprocess
 import sys
 from pathlib import Path
 
@@ -19,6 +21,17 @@ def executable(name):
     found = [folder / name for folder in folders if (folder / name).exists()]
     assert found, f'{name} is not installed: run "make test"'
     return str(found[0])
+
+
+def installed_build():
+    """Whether the executables are compiled. Under colcon the tests themselves import the source folder."""
+    code = f'from {PACKAGE} import compilation; print(compilation.describe())'
+    return subprocess.check_output([sys.executable, '-c', code], cwd=os.sep, text=True).strip()
+
+
+def needs(package):
+    """A mark that skips without it. Under launch_testing, a module's own `importorskip` would skip every test."""
+    return pytest.mark.skipif(not importlib.util.find_spec(package), reason=f'{package} is not installed')
 
 
 def recording(name):
