@@ -146,14 +146,16 @@ class Field:
         return max(misfit, tuning.LEAP_WEIGHT * leap) if unexplained else misfit
 
     def _weigh_rival(self, dt: float, horizontal: float, vertical: float, turning: bool) -> bool:
-        rival = self._rival
+        rival, normal = self._rival, self.normal
         if self.misfit < tuning.FIELD_TOLERANCE:
             rival.time = 0.0
-        elif rival.time == 0.0 or rival.misfit(horizontal, vertical) > tuning.FIELD_TOLERANCE:
+            return False
+        normal.turning_time = follow(normal.turning_time, 0.0, dt, tuning.FIELD_PATIENCE)  # its proof grows stale
+        if rival.time == 0.0 or rival.misfit(horizontal, vertical) > tuning.FIELD_TOLERANCE:
             rival.begin(horizontal, vertical)
         else:
             rival.learn(dt, horizontal, vertical, turning)
-            if rival.outlasts(self.normal):
+            if rival.outlasts(normal):
                 self.normal, self._rival = rival, Shape()
                 self._anchor.forget()
                 self.misfit = self.strength_misfit = 0.0

@@ -82,10 +82,13 @@ class Gravity:
         self.value, self.velocity = self._slow.value, self._slow.velocity
 
     def confirm_at_rest(self) -> bool:
-        """Whether the force at rest is where gravity is thought to be, or else is longer, as level acceleration is."""
+        """Whether the result stands, now that the force holds still. Level acceleration also lengthens the force."""
         length, lean = norm(self.steady.value), self.lean()
+        excess = abs(length / self._resting_length - 1.0)
         if lean > tuning.RESTING_LEAN:
-            return abs(length / self._resting_length - 1.0) > lean * lean / 6.0  # a third of 1 / cos − 1
+            return excess > lean * lean / 6.0  # a third of 1 / cos − 1
+        if excess < tuning.RESTING_EXCESS and norm(self.velocity) > tuning.RESTING_SPEED:
+            return False  # a manoeuvre is over, and the speed that it gained would go on tilting the result
         self._rests = min(self._rests + 1.0, 60.0)
         self._resting_length += (length - self._resting_length) / self._rests
         self.age += tuning.REST_WORTH

@@ -52,6 +52,12 @@ _WORDS = {
         'the magnetic field has an offset that turns with the sensor, which is estimated only while it turns: '
         'run "hybrid_attitude calibrate"',
     ),
+    kind.FIELD_BIAS_UNIT: (
+        'field_bias_unit',
+        'warning',
+        "mag_bias is hundreds of times the field, so the field is not used: give it in the field's unit, "
+        'which is tesla in ROS, and in any log that states a unit',
+    ),
     kind.GYRO_MISSING: ('gyro_missing', 'warning', _MISSING % 'gyro'),
     kind.ACCEL_MISSING: ('accel_missing', 'warning', _MISSING % 'accelerometer'),
     kind.FIELD_MISSING: ('field_missing', 'warning', _MISSING % 'magnetic field'),

@@ -26,7 +26,8 @@ RESTARTED: Final = 20
 VELOCITY_REFUSED: Final = 21
 DIRECTION_LOST: Final = 22
 FIELD_OFFSET: Final = 23
-KINDS: Final = 24
+FIELD_BIAS_UNIT: Final = 24
+KINDS: Final = 25
 
 HOLD: Final = 3.0  # s for which a finding outlasts its cause, so that a 1 Hz report cannot miss it
 

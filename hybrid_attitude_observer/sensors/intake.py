@@ -32,6 +32,7 @@ GREATEST_FORCE: Final = 35.0 * GRAVITY  # and accelerometers at 32 g
 _LEAST_RATE_RANGE: Final = 2.0  # their narrowest ranges are 125°/s and 2 g
 _LEAST_FORCE_RANGE: Final = 1.9 * GRAVITY
 _RATE_STEP: Final = 10.0  # rad/s; so great a change within one sample is an impact or a glitch
+_ABSURD_BIAS: Final = 300.0  # times the reading; a true one comes so near zero only for an instant, if ever
 _CHECK_STEP: Final = 0.037  # s between the checks that compare one sensor with another
 
 
@@ -121,7 +122,7 @@ class Intake:
             return False
         self._raw_accel = raw
         if not self.accel_scale.has_gravity:
-            self.accel_scale.update(0.0, norm(raw))
+            self.accel_scale.update(0.0, raw, 0.0)
         accel = scale(raw, self.accel_scale.factor)
         square = dot(accel, accel)
         if square > _LEAST_FORCE_RANGE * _LEAST_FORCE_RANGE:
@@ -135,30 +136,38 @@ class Intake:
     def _take_mag(self, raw: Vec) -> bool:
         if not self.mag_channel.accepts(raw):
             return False
+        self._mag_at = self.findings.now
         if self._mag_corrected:
+            if dot(self._mag_bias, self._mag_bias) > _ABSURD_BIAS * _ABSURD_BIAS * dot(raw, raw):
+                self.findings.report(kind.FIELD_BIAS_UNIT)
+                return False
             raw = apply(self._mag_matrix, sub(raw, self._mag_bias))
             if not 1e-100 < dot(raw, raw) < 1e100:
                 return False
         self.mag = raw
-        self._mag_at = self.findings.now
         return True
 
     def _check(self, dt: float) -> None:
-        findings = self.findings
+        findings, rate = self.findings, norm(self._turn) / dt
+        if not self.gyro_alive:
+            self._accel_turn.interrupt()
+            self._mag_turn.interrupt()
         self._accel_turn.turn(dt, self._turn)
         self._mag_turn.turn(dt, self._turn)
         self._turn = (0.0, 0.0, 0.0)
         self._unchecked = 0.0
         if not isnan(self._raw_accel[0]):
-            self.accel_scale.update(dt, norm(self._raw_accel))
+            self.accel_scale.update(dt, self._raw_accel, rate)
             self._accel_turn.see(self.accel)
             self._raw_accel = (nan, nan, nan)
-        if findings.now - self._mag_at < dt:
+        if findings.now - self._mag_at < dt and dot(self.mag, self.mag) > 0.0:
             self._mag_turn.see(self.mag)
 
         self._too_fast *= 0.97
-        in_degrees = max(self._accel_turn.in_degrees, self._mag_turn.in_degrees) > 0.3 or self._too_fast > 10.0
-        findings.report_if(in_degrees, kind.GYRO_UNIT)
-        findings.report_if(self._mag_turn.mismatch > 0.4 and not findings.holds(kind.GYRO_UNIT), kind.FIELD_AXES)
+        field_lags = self._mag_turn.in_degrees > 0.3  # which is the gyro's fault, unless gravity vouches for it
+        in_degrees = self._accel_turn.in_degrees > 0.3 or (field_lags and self._accel_turn.match < 0.1)
+        findings.report_if(in_degrees or self._too_fast > 10.0, kind.GYRO_UNIT)
+        field_wrong = field_lags or self._mag_turn.mismatch > 0.4
+        findings.report_if(field_wrong and not findings.holds(kind.GYRO_UNIT), kind.FIELD_AXES)
         silent = self.use_mag and findings.now - self._mag_at > FIELD_TIMEOUT and not self.mag_channel.frozen
         findings.report_if(silent, kind.NO_FIELD)

@@ -14,8 +14,9 @@ _DEGREE: Final = 0.017453292519943295
 class TurnCheck:
     def __init__(self, must_move: bool) -> None:
         self._must_move = must_move  # the field must; the force need not, as in a banked turn
-        self.mismatch = 0.0  # the share of recent windows in which it turned some other way
-        self.in_degrees = 0.0  # the share in which it turned as if the gyro were in deg/s
+        self.match = 0.0  # the share of recent windows in which it turned as the gyro says
+        self.mismatch = 0.0  # in which it turned some other way
+        self.in_degrees = 0.0  # and in which it turned as if the gyro were in deg/s
         self._turn = ZERO  # by the gyro, since the latest sample
         self._time = 0.0
         self._path = 0.0
@@ -28,6 +29,10 @@ class TurnCheck:
         self._time += dt
         self._path += norm(turn)
         self._turn = add(self._turn, turn)
+
+    def interrupt(self) -> None:
+        """The gyro is lost, so this window shows nothing."""
+        self._length = 0.0
 
     def see(self, vector: Vec) -> None:
         direction = unit(vector)
@@ -51,6 +56,7 @@ class TurnCheck:
         in_degrees = unmoved or norm(add_scaled(seen, expected, -_DEGREE)) < 0.6 * _DEGREE * size
         if unmoved or moved > 0.01:  # a smaller move is noise
             self.in_degrees = follow(self.in_degrees, 1.0 if in_degrees else 0.0, 1.0, _MEMORY)
+        self.match = follow(self.match, 1.0 if norm(sub(seen, expected)) < 0.25 * size else 0.0, 1.0, _MEMORY)
         if self._path < min(5.0 * size, 1.5):  # in a quick or wavering turn, a mere delay is a mismatch
             wrong = norm(sub(seen, expected)) > 0.75 * size and not in_degrees
             self.mismatch = follow(self.mismatch, 1.0 if wrong else 0.0, 1.0, 2.0 * _MEMORY)

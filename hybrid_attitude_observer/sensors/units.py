@@ -3,10 +3,14 @@
 import math
 from typing import Final
 
-from ..core.so3 import GRAVITY
+from ..core.smoothing import LowPass, follow
+from ..core.so3 import GRAVITY, Vec, norm
 from .findings import ACCEL_UNIT, NO_GRAVITY, Findings
 
 _LEAST: Final = 0.4  # in any unit: a reading below this holds no gravity
+_STEADY_TIME: Final = 1.0  # s, over which vibration averages out and gravity does not,
+_SLOW_RATE: Final = 1.5  # rad/s: unless the body turns faster than this
+_STEADY_SHARE: Final = 0.3  # of the mean length; gravity keeps more, under up to 2 g of vibration on each axis
 
 
 class AccelScale:
@@ -19,11 +23,16 @@ class AccelScale:
         self._time = 0.0
         self._sum = 0.0
         self._squares = 0.0
+        self._steady = LowPass(_STEADY_TIME)
+        self._rate = 0.0
         self._strikes = 0  # half-seconds in a row in which the reading was not like gravity
         self._fresh = True
         self._confirmed = False
 
-    def update(self, dt: float, length: float) -> None:
+    def update(self, dt: float, reading: Vec, rate: float) -> None:
+        length = norm(reading)
+        self._steady.update(dt, reading)
+        self._rate = max(rate, follow(self._rate, 0.0, dt, _STEADY_TIME))
         if self._fresh and (length if self._automatic else length * self.factor / GRAVITY) > _LEAST:
             self._fresh = False
             self.has_gravity = True
@@ -42,6 +51,8 @@ class AccelScale:
         load = mean * self.factor / GRAVITY
         # What is left when a driver removes gravity can pass for a reading in g, so that needs a close match.
         least = 0.85 if self.factor == GRAVITY and not self._confirmed else _LEAST
+        if self._rate < _SLOW_RATE and norm(self._steady.value) < _STEADY_SHARE * mean:
+            load, spread = 0.0, mean  # nothing but vibration
         self._strikes = 0 if least < load < 6.0 else self._strikes + 1
         if self._strikes == 0:
             self.has_gravity = self._confirmed = True

@@ -436,3 +436,58 @@ def test_a_steady_banked_turn_is_not_learned_as_bias():
     result = stream.estimate()
     assert np.abs(result.gyro_bias).max() < 0.01
     assert stream.tilt_error(result).max() < 6  # of a bank of 37°
+
+
+def test_three_seconds_after_an_overload_it_is_right_again():
+    """Runs of samples are lost, and each field goes with a sample that is not quite its own."""
+    whole, errors = simulate(34, tumbling), []
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        kept, lost = rng.choice([3, 10, 50]), rng.choice([2, 5, 15, 60, 400])
+        keep = np.repeat(np.arange(6000) % 2 == 0, rng.geometric([1 / kept, 1 / lost] * 3000))[: len(whole.t)]
+        rows = np.flatnonzero(keep | ~whole.during(2, 30))
+        stream = whole.rows(rows)
+        stream.mag = whole.mag[rows + rng.choice([0, 1, 3]) * stream.during(2, 30)]
+        errors.append(stream.error(stream.estimate())[stream.during(33)].max())
+    assert np.percentile(errors, 90) < 2
+
+
+def test_a_normal_field_that_was_learned_from_bad_data_is_soon_given_up():
+    stream = simulate(70, tumbling)
+    stream.mag[200:6000] = stream.mag[140:5940].copy()
+    assert stream.error(stream.estimate())[-1] < 5
+
+
+@pytest.mark.parametrize('vibration', [0.5, 0.7, 1, 3, 10])
+@pytest.mark.parametrize('rate', [50, 400])
+def test_vibration_is_no_substitute_for_gravity_and_does_not_hide_it(vibration, rate):
+    stream = simulate(20, rate=rate)
+    stream.accel += np.random.default_rng(0).normal(0, vibration, stream.accel.shape)
+    assert 'no_gravity' not in codes(stream.estimate())
+    stream.accel -= [0, 0, 9.81]
+    result = stream.estimate()
+    assert 'no_gravity' in codes(result)
+    assert result.valid[stream.during(4)].mean() < 0.2
+
+
+def test_a_hard_iron_setting_in_the_wrong_unit_is_named():
+    result = simulate(10, tumbling).estimate(mag_bias_x=5)
+    assert codes(result) == {'field_bias_unit'}
+    assert result.covariance[-1, 2, 2] > 1e3
+
+
+def test_a_field_that_an_offset_holds_still_is_not_blamed_on_the_gyro():
+    stream = simulate(20, tumbling)
+    stream.mag += [1e-3, 0, 0]
+    assert {'field_axes', 'gyro_unit'} & codes(stream.estimate()) == {'field_axes'}
+
+
+def test_a_frozen_gyro_is_not_blamed_on_the_fields_axes():
+    stream = simulate(40, tumbling)
+    stream.gyro[2000:3000] = stream.gyro[2000]
+    assert 'field_axes' not in codes(stream.estimate())
+
+
+def test_the_speed_gained_in_a_manoeuvre_does_not_tilt_it_once_that_is_over():
+    stream = simulate(60, acceleration=pulse(20, 25, (0, 6, 0)))
+    assert stream.tilt_error(stream.estimate())[stream.during(29)].max() < 0.3
