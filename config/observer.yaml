@@ -49,7 +49,7 @@
     mounting_rpy: [0.0, 0.0, 0.0]
     # The field's axes along the gyro's x, y and z, such as `y,x,-z`.
     mag_axes: "x,y,z"
-    # Hard iron, subtracted first, in the field's unit.
+    # Hard iron, subtracted first, in the field's unit: tesla in ROS and for logs.
     mag_bias_x: 0.0
     # The same along y.
     mag_bias_y: 0.0

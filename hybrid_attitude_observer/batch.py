@@ -41,19 +41,24 @@ def step(pipeline: Pipeline, t: Any, gyro: Any, accel: Any, mag: Any, velocity: 
     """One sample, from any sequences of numbers."""
     try:
         time: float = t
-        sample = (float(time), _vector(gyro), _vector(accel), _vector(mag), _vector(velocity))
-    except (AttributeError, TypeError, ValueError, OverflowError):
-        raise InputError('t must be a number, and gyro, accel, mag and velocity three numbers each') from None
-    pipeline.step(sample[0], sample[1], sample[2], sample[3], sample[4])
+        time = float(time)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f't is {t!r:.80}, but must be a number of seconds') from None
+    pipeline.step(
+        time, _vector('gyro', gyro), _vector('accel', accel), _vector('mag', mag), _vector('velocity', velocity)
+    )
 
 
-def _vector(value: Any) -> Vec:
+def _vector(name: str, value: Any) -> Vec:
     """Compiled, the annotations do the converting and float() is free. Uncompiled, it is the other way round."""
     if value is None:
         return (nan, nan, nan)
-    items: list[float] = (
-        value if isinstance(value, list) else list(value) if isinstance(value, tuple) else value.tolist()
-    )
-    if len(items) != 3:
-        raise ValueError
-    return (float(items[0]), float(items[1]), float(items[2]))
+    try:
+        items: list[float] = (
+            value if isinstance(value, list) else list(value) if isinstance(value, tuple) else value.tolist()
+        )
+        if len(items) == 3:
+            return (float(items[0]), float(items[1]), float(items[2]))
+    except (AttributeError, TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f'{name} is {value!r:.80}, but must be three numbers')

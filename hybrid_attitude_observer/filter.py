@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.spatial.transform import Rotation
 
 from . import batch
-from .core import so3
+from .core import snapshot, so3
 from .core.adaptive import AdaptiveProfile
 from .core.design import as_mat, as_vec
 from .core.paper import PaperProfile
@@ -35,6 +35,8 @@ class AttitudeFilter:
 
     The settings are those of the node; docs/settings.md lists them.
     """
+
+    __slots__ = ('_pipeline', '_settings')  # so that `imu.k_r = 2` is refused, and not ignored
 
     def __init__(self, **settings: Any) -> None:
         self._settings = Settings.from_mapping(settings)
@@ -61,6 +63,13 @@ class AttitudeFilter:
             self._pipeline.see_direction(names.index(name), as_vec(direction))
         except (TypeError, ValueError):
             raise InputError(f'give one of the directions {names}, and three numbers') from None
+
+    def __getstate__(self) -> tuple[Settings, Any]:
+        return self._settings, snapshot.take(self._pipeline)
+
+    def __setstate__(self, state: tuple[Settings, Any]) -> None:
+        self._settings, pipeline = state
+        self._pipeline = snapshot.restore(build_pipeline(self._settings), pipeline)
 
     @property
     def attitude(self) -> Rotation:
@@ -159,17 +168,27 @@ def _columns(t: ArrayLike, **vectors: ArrayLike | None) -> list[np.ndarray]:
     columns: list[np.ndarray] = []
     for name, values in {'t': t, **vectors}.items():
         try:
-            column = np.asarray(values, float)
+            column = _as_floats(values)
         except (TypeError, ValueError, OverflowError):
             raise InputError(f'{name} must be an array of numbers') from None
         if name == 't' and column.ndim != 1:
             raise InputError(f't has the shape {column.shape}, but must hold one time for each sample')
         if values is None and name in ('mag', 'velocity'):
             column = np.empty(0)
+        elif columns and column.size == len(columns[0]) == 0:
+            column = np.empty((0, 3))
         elif columns and column.shape != (len(columns[0]), 3):
             raise InputError(f'{name} has the shape {column.shape}, but must be {len(columns[0])} × 3, like t')
         columns.append(column)
     return columns
+
+
+def _as_floats(values: ArrayLike | None) -> np.ndarray:
+    """A masked number is a missing one, and dates and durations become seconds."""
+    array = np.asanyarray(values)
+    if array.dtype.kind in 'Mm':
+        array = (array - np.zeros((), array.dtype)) / np.timedelta64(1, 's')
+    return np.asarray(np.ma.filled(array.astype(float, copy=False), np.nan))
 
 
 def build_pipeline(settings: Settings) -> Pipeline:

@@ -128,7 +128,9 @@ class Settings(Declared):
         length=3,
     )
     mag_axes: str = setting('x,y,z', "The field's axes along the gyro's x, y and z, such as `y,x,-z`.")
-    mag_bias_x: float = setting(0.0, "Hard iron, subtracted first, in the field's unit.", live=True)
+    mag_bias_x: float = setting(
+        0.0, "Hard iron, subtracted first, in the field's unit: tesla in ROS and for logs.", live=True
+    )
     mag_bias_y: float = setting(0.0, 'The same along y.', live=True)
     mag_bias_z: float = setting(0.0, 'The same along z.', live=True)
     mag_matrix: tuple[float, ...] = setting(
@@ -153,6 +155,12 @@ class Settings(Declared):
             raise InputError('mag_matrix flattens the field: give nine numbers by rows, or calibrate again')
         self.field_axes()
         self.modes()
+
+    @classmethod
+    def from_mapping(cls, values: Mapping[str, Any]) -> 'Settings':
+        for name in values.keys() & REPLACED.keys():
+            raise InputError(f'{name} tunes another filter: set {REPLACED[name]}')
+        return super().from_mapping(values)
 
     def as_keywords(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}

@@ -1,11 +1,14 @@
 """`AttitudeFilter` and `estimate`: their interface, their laws, and the adaptive profile's promises."""
 
+import copy
+import pickle
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from scipy.spatial.transform import Rotation
 
-from hybrid_attitude_observer import AttitudeFilter, estimate
+from hybrid_attitude_observer import AttitudeFilter, HybridObserver, estimate
 from support.motion import generators, random_rotation
 from support.streams import FIELD, codes, pulse, simulate, tumbling, turning
 
@@ -30,7 +33,7 @@ def test_one_sample_at_a_time_gives_the_rows_of_estimate(profile):
 
 
 def test_no_samples_give_no_rows():
-    result = estimate([], np.empty((0, 3)), np.empty((0, 3)))
+    result = estimate([], [], np.empty((0, 3)))
     assert (result.quaternion.shape, result.covariance.shape) == ((0, 4), (0, 3, 3))
 
 
@@ -41,7 +44,9 @@ def test_no_samples_give_no_rows():
         (lambda: estimate([0], [[0, 0, 0]], None), 'accel has the shape'),
         (lambda: estimate(['now'], [], []), 't must be'),
         (lambda: AttitudeFilter().update(0, (0, 0), (0, 0, 9.8)), 'three numbers'),
-        (lambda: AttitudeFilter().update(0, 5, (0, 0, 9.8)), 'three numbers'),
+        (lambda: AttitudeFilter().update(0, (0, 0, 0), 5), 'accel is 5, but must be three numbers'),
+        (lambda: AttitudeFilter().update(None, (0, 0, 0), (0, 0, 9.8)), 't is None'),
+        (lambda: AttitudeFilter(gain=0.1), 'set tilt_time_constant'),
         (lambda: AttitudeFilter().update_direction('sun', (1, 0, 0)), 'one of the directions'),
         (lambda: AttitudeFilter(tilt_timeconstant=1), 'did you mean tilt_time_constant'),
         (lambda: AttitudeFilter(use_mag='no'), 'true or false'),
@@ -187,3 +192,39 @@ def test_the_covariance_grows_when_the_filter_is_unsure():
     stream = simulate(30, acceleration=pulse(20, 23, [4, 0, 0]))
     tilt = stream.estimate().covariance[:, 0, 0]
     assert 0 < 10 * tilt[1900] < min(tilt[5], tilt[2300])
+
+
+def test_dates_and_durations_are_times_and_a_masked_row_is_no_sample():
+    stream = simulate(3, tumbling)
+    masked = np.ma.array(stream.mag.copy())
+    masked[100:200] = np.ma.masked
+    stream.mag[100:200] = np.nan
+    durations = np.arange(300) * np.timedelta64(10, 'ms')
+    for t in (durations, np.datetime64('2020-01-01', 'ns') + durations):
+        result = estimate(t, stream.gyro, stream.accel, masked)
+        np.testing.assert_allclose(result.quaternion, stream.estimate().quaternion, atol=1e-5)
+
+
+@pytest.mark.parametrize('duplicate', [copy.copy, copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))])
+@pytest.mark.parametrize('kind', ['adaptive', 'paper', 'observer'])
+def test_a_copy_goes_on_as_the_original_does_and_apart_from_it(duplicate, kind):
+    stream = simulate(8, tumbling, bias=0.02)
+
+    def feed(target, rows):
+        for row in rows:
+            if kind == 'observer':
+                target.update(0.01, stream.gyro[row], [stream.accel[row], stream.mag[row]])
+            else:
+                target.update_direction('sun', stream.truth[row].inv().apply([1, 0, 0]))
+                target.update(stream.t[row], stream.gyro[row], stream.accel[row], stream.mag[row])
+        return target.quaternion, tuple(target.gyro_bias)
+
+    if kind == 'observer':
+        original = HybridObserver([(0, 0, 1), (0, 20, -45)], k_r=3)
+    else:
+        original = AttitudeFilter(profile=kind, world_frame='nwu', directions={'sun': (0, -1, 0)})
+    feed(original, range(400))
+    twin = duplicate(original)
+    assert feed(twin, range(400, 800)) == feed(original, range(400, 800))
+    with pytest.raises(AttributeError):
+        twin.k_r = 2.0

@@ -1,13 +1,16 @@
 """`HybridObserver`: the observer behind checked arguments, NumPy arrays and SciPy rotations."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial.transform import Rotation
 
 from ..errors import InputError
+from . import snapshot
 from .design import as_mat, as_vec, design_modes, hysteresis_bound, principal_axes
+from .modes import Modes
 from .observer import Observer
 from .so3 import IDENTITY, ZERO, Quat, Vec, scale
 from .wahba import measured_triad
@@ -27,6 +30,8 @@ class HybridObserver:
     variant: 'hybrid', 'published' (as printed, with its stuck point) or 'smooth' (mode 1 alone).
     gain_rise: the attitude gain is k_r near zero error, and k_r (1 + gain_rise) at large errors.
     """
+
+    __slots__ = ('_core', '_references', '_weights')  # so that `observer.k_r = 2` is refused, and not ignored
 
     def __init__(
         self,
@@ -91,6 +96,14 @@ class HybridObserver:
             raise InputError(f'dt is {step} and gyro is {rate}, but both must be finite, with dt >= 0')
         expected = self._core.coast(step, rate)
         self._core.update(step, rate, measured_triad(self._references, self._weights, measured, expected))
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return self._references, self._weights, snapshot.take(self._core)
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self._references, self._weights, core = state
+        blank = Observer((ZERO, ZERO, ZERO), Modes(ZERO, 0.0, 0.0, 0.0), IDENTITY, ZERO)
+        self._core = snapshot.restore(blank, core)
 
     @property
     def attitude(self) -> Rotation:
