@@ -48,6 +48,8 @@ def run(path: Path, options: logs.Options) -> None:
     if monitor.last_valid is None:
         raise InputError(f'no sample gave an attitude: "hybrid_attitude estimate" on {path} says why')
     print(f'\nThe node answered {monitor.estimates:,} of {len(log.t):,} samples.', end=' ')
+    if monitor.estimates < len(log.t):
+        print('This machine did not keep the pace; "estimate" takes them all.', end=' ')
     print(f'At the end the sensor is {demo_words.posture(monitor.last_valid)}.')
     print(demo_words.AFTER_A_LOG.format(log=printable(shlex.quote(str(path)))))
 

@@ -46,10 +46,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     alone = len(args.logs) == 1
-    for path in () if alone else (args.output, args.report):
+    shared = args.output is not None and args.output == args.report and not args.output.suffix
+    in_folder = not alone or shared  # a pattern may happen to match one log
+    for path in (args.output, args.report) if in_folder else ():
         if path and (path.is_file() or path.suffix.lower() in ('.csv', '.mcap', '.html')):
-            args.wrong_call(f'with several logs, {path} must be a folder')
-    outputs, reports = _paths(args.logs, args.output, '.csv'), _paths(args.logs, args.report, '.html')
+            args.wrong_call(f'to hold several results, {path} must be a folder')
+    outputs, reports = (
+        _paths(args.logs, args.output, '.csv', in_folder),
+        _paths(args.logs, args.report, '.html', in_folder),
+    )
     check_outputs([path for path in outputs + reports if path], args.logs + args.params)
     settings, node, warnings = options.settings(args)
     jobs = [
@@ -74,9 +79,9 @@ def run(args: argparse.Namespace) -> int:
     return 1 if failures else 0
 
 
-def _paths(inputs: Sequence[Path], given: Path | None, suffix: str) -> list[Path | None]:
-    """One log's result goes to `given`. Those of several go into it, with a number where names repeat."""
-    if given is None or len(inputs) == 1:
+def _paths(inputs: Sequence[Path], given: Path | None, suffix: str, in_folder: bool) -> list[Path | None]:
+    """A result goes to `given`, or else into it, with a number where names repeat."""
+    if given is None or not in_folder:
         return [given] * len(inputs)
     names: dict[str, str] = {}  # by lower case, since some file systems know no other
     for log in inputs:

@@ -9,7 +9,7 @@ from typing import Any
 from ..declaration import nearest
 from ..errors import InputError
 from ..logs import Options, parameters
-from ..settings import NodeSettings, Settings, from_parameters
+from ..settings import REPLACED, NodeSettings, Settings, from_parameters
 
 _DECLARED = {**Settings.declarations(), **NodeSettings.declarations()}
 
@@ -58,6 +58,8 @@ def _assignment(text: str) -> tuple[str, Any]:
     name, equals, value = (part.strip() for part in text.partition('='))
     if not equals:
         raise argparse.ArgumentTypeError(f'{text!r:.80} is not of the form NAME=VALUE')
+    if name in REPLACED:
+        raise argparse.ArgumentTypeError(f'{name} tunes another filter: set {REPLACED[name]}')
     if name not in _DECLARED:
         raise argparse.ArgumentTypeError(f'there is no setting {name!r:.80}{nearest(name, _DECLARED)}')
     declared = _DECLARED[name]

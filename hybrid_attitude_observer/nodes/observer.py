@@ -61,6 +61,8 @@ class ObserverNode(Node):
             parameters.declare(self, Direction, prefix=f'directions.{direction}.')
         for name in REPLACED.keys() & given.keys():
             self.declare_parameter(name, given[name])
+        if any(settings.mounting_rpy) and not node_settings.child_frame:
+            warnings.append("mounting_rpy turns the output into the body's frame: name that frame in child_frame")
         for warning in [*warnings, *parameters.unread_files(self)]:
             self.get_logger().warning(warning)
         return settings, node_settings

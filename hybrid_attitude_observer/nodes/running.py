@@ -3,6 +3,7 @@
 import signal
 import sys
 from collections.abc import Callable
+from pathlib import Path
 
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
@@ -11,9 +12,16 @@ from rclpy.signals import SignalHandlerOptions
 
 from ..errors import InputError
 
+USAGE = """usage: {name} [--ros-args [-p NAME:=VALUE] [--params-file FILE] [-r FROM:=TO] ...]
+
+A ROS 2 node. The YAML files in config/ describe its parameters, and docs/node.md and docs/rig.md its topics."""
+
 
 def run(create: Callable[[], Node]) -> int:
     """Spin until Ctrl-C or SIGTERM. `destroy_node` runs while ROS is still up, so it may publish."""
+    if sys.argv[1:2] in (['-h'], ['--help']):
+        print(USAGE.format(name=Path(sys.argv[0]).name))
+        return 0
     stops: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda received, _frame: stops.append(received))

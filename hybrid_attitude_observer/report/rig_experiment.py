@@ -42,7 +42,7 @@ k_I = {k_i:g}. Each cell gives the median, and the 10th to the 90th percentile. 
 
 The paper reports that the rig takes roughly 50% longer to settle with the smooth observer, a ratio of 1.5.
 Here the ratio is {ratio}, and the rig settled sooner with the hybrid observer in {sooner} starts.
-That observer used mode 2 or 3 in {switched} starts, and changed mode {jumps:.0f} times in the median start.
+That observer used mode 2 or 3 in {switched} starts, and the median number of changes of mode was {jumps:.0f}.
 Runs that had not settled after {limit:g} s: {unsettled}.
 
 ![The experiment on the rig]({figure})

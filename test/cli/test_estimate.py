@@ -10,7 +10,7 @@ from hybrid_attitude_observer import estimate
 from hybrid_attitude_observer.cli import main, terminal
 from hybrid_attitude_observer.logs.files import whole
 from support.logs import Bag, tumble, write_table, write_ulog
-from support.paths import executable
+from support.paths import executable, needs
 
 MOTION = tumble()
 
@@ -172,3 +172,9 @@ def test_only_long_work_shows_progress(monkeypatch, capsys):
         for now[0], share in ((1.0, 0.1), (6.0, 0.5), (7.0, 0.6)):
             show(share)
     assert capsys.readouterr().err == 'Reading: 50%\n'
+
+
+@needs('plotly')
+def test_a_pattern_that_matches_one_log_still_fills_the_folder(log, tmp_path):
+    assert main(['estimate', str(log), '-o', str(tmp_path / 'out'), '--report', str(tmp_path / 'out')]) == 0
+    assert sorted(path.name for path in (tmp_path / 'out').iterdir()) == ['log.csv', 'log.html']

@@ -16,11 +16,11 @@ from std_msgs.msg import UInt8
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
-from hybrid_attitude_observer import compilation, estimate
+from hybrid_attitude_observer import estimate
 from hybrid_attitude_observer.nodes.messages import LATCHED, quaternion, set_quaternion, set_vector, to_stamp, vector
 from hybrid_attitude_observer.settings import NodeSettings, Settings
 from support.observer import BEST_EFFORT, EPOCH, Driver, attitudes, errors, start
-from support.paths import PROJECT, scored
+from support.paths import PROJECT, installed_build, scored
 from support.streams import Stream, pulse, simulate, tumbling, turning
 
 
@@ -52,7 +52,7 @@ def test_every_topic_says_what_the_offline_filter_says(ros):
     assert (transform.header.frame_id, transform.child_frame_id) == ('odom', 'imu')
     assert transform.transform.rotation == outputs[-1].orientation
     assert {marker.ns for marker in markers[-1].markers} == {'mode', 'measured_up', 'measured_field'}
-    assert f'({compilation.describe()})' in process.output.splitlines()[0]
+    assert f'({installed_build()})' in process.output.splitlines()[0]
     assert 'WARN' not in process.output
 
 
@@ -219,3 +219,14 @@ def test_the_node_imports_no_plotting_or_log_reading_library():
     modules = subprocess.run([sys.executable, '-c', code], capture_output=True, text=True, check=True).stdout.split()
     assert 'rclpy' in modules
     assert not {'matplotlib', 'plotly', 'pymavlink', 'pyulog', 'rich', 'rosbags'} & set(modules)
+
+
+def test_a_mounting_with_no_frame_for_the_body_gets_a_warning(ros):
+    process, _ = start(ros, mounting_rpy=[np.pi, 0.0, 0.0])
+    assert 'name that frame in child_frame' in process.output
+
+
+def test_help_starts_no_node(ros):
+    process = ros.run('observer_node', '--help')
+    assert process.popen.wait(60) == 0
+    assert process.output.startswith('usage: observer_node')
