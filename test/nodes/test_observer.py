@@ -130,8 +130,8 @@ def test_two_observers_keep_to_their_namespaces_and_hear_best_effort_publishers(
 
 
 def test_zero_stamps_are_replaced_by_the_simulated_receipt_time(ros):
+    clock = ros.early_publisher(Clock, '/clock')
     _, driver = start(ros, use_sim_time=True, use_mag=False, driver={'field': False})
-    clock = ros.publisher(Clock, '/clock')
     stream = simulate(4, turning(0.5), rate=25)
     times, stream.t = stream.t, stream.t * 0
     outputs = driver.play(stream, epoch=0, each=lambda row: clock.publish(Clock(clock=to_stamp(100 + times[row]))))
@@ -141,8 +141,8 @@ def test_zero_stamps_are_replaced_by_the_simulated_receipt_time(ros):
 
 def test_a_sun_sensor_replaces_the_magnetometer_and_may_drop_out(ros):
     sun = np.array([0.6, -0.5, 0.6])
+    publisher, message = ros.early_publisher(Vector3Stamped, 'directions/sun'), Vector3Stamped()
     _, driver = start(ros, use_mag=False, driver={'field': False}, **{'directions.sun.reference': sun.tolist()})
-    publisher, message = ros.publisher(Vector3Stamped, 'directions/sun'), Vector3Stamped()
     stream = simulate(10, lambda t: Rotation.from_rotvec([0, 0, 2.5]) * tumbling(t))
 
     def sight(row):
@@ -158,11 +158,11 @@ def test_a_sun_sensor_replaces_the_magnetometer_and_may_drop_out(ros):
 
 @pytest.mark.parametrize('kind', ['twist', 'odometry'])
 def test_velocity_in_the_output_frame_keeps_the_tilt_through_an_acceleration(ros, kind):
+    message = TwistStamped() if kind == 'twist' else Odometry()
+    publisher = ros.early_publisher(type(message), 'velocity')
     _, driver = start(ros, velocity_type=kind, world_frame='ned', declination=0.4)
     world = Rotation.from_rotvec([0, 0, -0.4]) * Rotation.from_matrix([[0, 1, 0], [1, 0, 0], [0, 0, -1]])
     stream = simulate(10, Rotation.from_rotvec([0.2, 0, 1]), rate=50, acceleration=pulse(5, 8, [4, 0, 0]))
-    message = TwistStamped() if kind == 'twist' else Odometry()
-    publisher = ros.publisher(type(message), 'velocity')
     pose = Rotation.from_rotvec([1, 2, 0])  # the odometry's own child frame, which is not the IMU's
 
     def move(row):

@@ -73,6 +73,10 @@ class Probe:
         self.wait(publisher.get_subscription_count, f'a subscriber on {topic}')
         return publisher
 
+    def early_publisher(self, kind, topic):
+        """Discovery keeps its order, so a node that hears a later publisher of the probe hears this one too."""
+        return self.node.create_publisher(kind, topic, DEEP)
+
     def call(self, kind, service, **fields):
         client = self.node.create_client(kind, service)
         self.wait(client.service_is_ready, f'the service {service}')

@@ -14,9 +14,9 @@ DECLINATION = 0.2
 
 def fly(ros, mavros, field_scale=1.0):
     """Return the outputs, and their errors in degrees against a world that has true north."""
+    publisher = ros.publisher(TwistStamped, f'{mavros}/local_position/velocity_local', BEST_EFFORT)
     driver = Driver(ros, inputs=f'{mavros}/', qos=BEST_EFFORT, frame='base_link').connect(reset='observer_node')
     driver.field.magnetic_field_covariance[0] = driver.imu.orientation_covariance[0] = -1.0
-    publisher = ros.publisher(TwistStamped, f'{mavros}/local_position/velocity_local', BEST_EFFORT)
     to_true_north = Rotation.from_rotvec([0, 0, -DECLINATION])
     stream = simulate(14, turning(0.2), rate=50, acceleration=pulse(8, 11, [3, 2, 0]))
     stream.mag *= field_scale

@@ -26,8 +26,8 @@ class Driver:
         self.imu.header.frame_id = frame
         self.outputs = ros.listen(Imu, f'{outputs}imu/data')
         self._diagnostics = ros.listen(DiagnosticArray, '/diagnostics')
-        self._imu_out = ros.publisher(Imu, f'{inputs}imu/data_raw', qos)
         self._field_out = ros.publisher(MagneticField, f'{inputs}imu/mag', qos) if field else None
+        self._imu_out = ros.publisher(Imu, f'{inputs}imu/data_raw', qos)  # last, so that its answer vouches for both
 
     def connect(self, reset=None):
         """Send level samples until they come back, since discovery completes on each side in its own time."""
