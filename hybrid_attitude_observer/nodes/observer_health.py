@@ -40,8 +40,9 @@ class Health:
         findings = self._findings()
         # A fast replay can outrun the reports, so the log also gets what has come and gone since the last.
         for finding in (*findings, *describe(self._pipeline().intake.findings, current=False)):
-            if finding.code not in self._logged:
-                self._logged.add(finding.code)
+            news = finding.message if finding.code == 'no_imu' else finding.code  # a driver may start later
+            if news not in self._logged:
+                self._logged.add(news)
                 self._log(finding)
         status = DiagnosticStatus(
             name=f'{self._node.get_fully_qualified_name()}: attitude',

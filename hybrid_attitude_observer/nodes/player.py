@@ -45,7 +45,7 @@ class Player(Node):
         *,
         clock: bool = False,
         fixed_frame: str = NodeSettings().fixed_frame,
-        patience: float = 5.0,
+        patience: float = 10.0,
         on_end: Callable[[], object] = lambda: None,
         **node_options: Any,
     ) -> None:

@@ -81,10 +81,12 @@ def test_after_a_flood_it_is_right_again_and_has_no_backlog(ros):
 
 
 def test_silence_is_reported_with_the_topics_that_do_have_an_imu(ros):
-    other = ros.node.create_publisher(Imu, 'camera/imu', 1)
     process = ros.start('observer_node')
     ros.wait(lambda: 'no IMU data' in process.output, 'the finding')
-    assert f'remap imu/data_raw to one of {other.topic_name}\n' in process.output
+    assert 'start the driver' in process.output
+    other = ros.node.create_publisher(Imu, 'camera/imu', 1)
+    ros.wait(lambda: f'remap imu/data_raw to one of {other.topic_name}\n' in process.output, 'the other topic')
+    assert process.output.count('no IMU data') == 2
 
 
 def test_an_empty_frame_gets_a_default_and_a_finding(ros):
