@@ -115,6 +115,13 @@ def test_it_is_right_two_seconds_after_a_false_half_turn(rng):
     assert 'restarted' in codes(result)
 
 
+def test_a_false_half_turn_about_the_field_itself_is_found_too():
+    stream = simulate(14, tumbling)
+    burst = stream.during(10, 10.5)
+    stream.gyro[burst] += 2 * np.pi * stream.mag[burst] / np.linalg.norm(stream.mag[burst], axis=1)[:, None]
+    assert stream.error(stream.estimate())[stream.during(12.5)].max() < 15
+
+
 def test_with_no_field_the_tilt_still_recovers():
     stream = simulate(18)
     stream.gyro[stream.during(10, 10.5), 0] += 2 * np.pi

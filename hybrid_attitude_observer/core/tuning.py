@@ -67,6 +67,8 @@ GREATEST_BLIND_BIAS: Final = 0.05  # rad/s; with no north, a greater vertical ra
 # Upsets
 CALM_STRAIN: Final = 0.25  # of g; beyond it, the force says too little about up to restart from
 FALLEN_LEAN: Final = 1.0  # a chord of 60°; no calm vehicle holds its force so far from the vertical
+SPUN_LEAN: Final = 0.5  # a chord of 29°; a half turn about a field with a dip of 75° gives this
+SPUN_ANGLE: Final = 1.5  # rad; more than an aircraft turns in a moment without feeling it
 RESTING_LEAN: Final = 0.15  # rad; level acceleration that leans the force less hardly lengthens it
 RESTING_EXCESS: Final = 0.002  # of g; level acceleration lengthens the force by more from 0.6 m/s² on
 RESTING_SPEED: Final = 2.0  # m/s; a gentler acceleration leaves less than this in the low-pass

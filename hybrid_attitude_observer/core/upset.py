@@ -18,6 +18,7 @@ class Upset:
         self.lean = 0.0  # rad, roughly: the recent disagreement between the estimated up and the force
         self.suspicion = 0.0  # s left in which to find out whether the gyro missed a turn
         self._turned = 0.0  # rad that the gyro has reported since about when the field last agreed
+        self._spun = 0.0  # the same over the last moments only
         self._deformed = 0.0  # s left in which the field, having lost its shape, is no witness
         self._shift = 0.0  # the like of `lean` for the field
 
@@ -52,7 +53,8 @@ class Upset:
         calm = gravity.strain < tuning.CALM_STRAIN
         fell = calm and lean > tuning.FALLEN_LEAN
         moved = shift > tuning.MOVED_SHIFT
-        about_field = fell and has_field and gravity.strain < tuning.MANOEUVRE_STRAIN  # a turn that leaves it be
+        unforced = has_field and gravity.strain < tuning.MANOEUVRE_STRAIN
+        about_field = unforced and (fell or self._spun_about(field, up, lean))  # a turn that leaves the field be
         if (moved and fell) or dot(sighted, estimated[1]) < math.cos(tuning.LOST_ANGLE) * norm(sighted):
             growth = 1.0 / tuning.UPSET_TIME
         elif (moved or about_field) and self._rigid(field, up, shift):
@@ -66,6 +68,7 @@ class Upset:
         """Note how the field left its place: with a turn of the gyro, or by losing its shape."""
         memory = tuning.MANOEUVRE_MEMORY if shift > tuning.FIELD_TOLERANCE else 2.0 * tuning.SMOOTHING_TIME
         self._turned = follow(self._turned, 0.0, dt, memory) + rate * dt
+        self._spun = follow(self._spun, 0.0, dt, tuning.SWAY_MEMORY) + rate * dt
         self._deformed = max(self._deformed - dt, 0.0) if shift > tuning.FIELD_TOLERANCE else 0.0
         excuse = self._allowance() + lean + 2.0 * tuning.SMOOTHING_TIME * rate  # `up` lags by so long
         if shift > 0.0 and lean < tuning.GREATEST_USUAL and field.latest_misfit_about(up) > excuse:
@@ -78,6 +81,11 @@ class Upset:
         """
         tolerance = self._allowance() if self._turned > shift else tuning.EXACT_MISFIT
         return self._deformed == 0.0 and field.misfit_about(up) < tolerance
+
+    def _spun_about(self, field: Field, up: Vec, lean: float) -> bool:
+        """Even a half turn about a steep field leans gravity only so far. That counts just after a large turn."""
+        spun = lean > tuning.SPUN_LEAN and self._spun > tuning.SPUN_ANGLE
+        return spun and field.misfit_about(up) < 0.5 * tuning.FIELD_TOLERANCE
 
     def _allowance(self) -> float:
         return min(0.75 * tuning.FIELD_TOLERANCE + 2.0 * self.lean, tuning.RIGID_MISFIT)
