@@ -3,6 +3,7 @@
 import contextlib
 import os
 import secrets
+import signal
 import time
 from collections.abc import Callable, Iterator
 from typing import Generic, TypeVar
@@ -13,6 +14,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from ..errors import InputError
 from ..nodes.monitor import Monitor
+from ..nodes.running import STOPS, collect_stops
 from . import demo_words
 from .demo_processes import Processes
 
@@ -22,7 +24,8 @@ PATIENCE = 20.0  # s
 
 
 class Stage(Generic[M]):
-    def __init__(self, monitor: M, processes: Processes) -> None:
+    def __init__(self, monitor: M, processes: Processes, stops: list[int]) -> None:
+        self._stops = stops
         self.monitor = monitor
         self.processes = processes
         self.executor = SingleThreadedExecutor()
@@ -32,6 +35,8 @@ class Stage(Generic[M]):
         """Return whether the condition came true in time."""
         deadline = time.monotonic() + duration
         while not until():
+            if self._stops:
+                raise KeyboardInterrupt
             self.processes.check()
             if time.monotonic() > deadline:
                 return False
@@ -56,9 +61,14 @@ def open_stage(create_monitor: Callable[[], M]) -> Iterator[Stage[M]]:
     print(demo_words.place(os.environ, namespace), flush=True)
     remappings = [f'__ns:={namespace}', '/tf:=tf', '/diagnostics:=diagnostics']
     arguments = ['--ros-args', *(word for remapping in remappings for word in ('-r', remapping))]
+    stops = collect_stops()
     rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
     try:
         with Processes(arguments) as processes:
-            yield Stage(create_monitor(), processes)
+            yield Stage(create_monitor(), processes, stops)
     finally:
         rclpy.shutdown()
+        for number in STOPS:
+            signal.signal(number, signal.default_int_handler)
+    if stops:
+        raise KeyboardInterrupt

@@ -12,6 +12,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from ..errors import InputError
 
+STOPS = (signal.SIGINT, signal.SIGTERM)
 USAGE = """usage: {name} [--ros-args [-p NAME:=VALUE] [--params-file FILE] [-r FROM:=TO] ...]
 
 A ROS 2 node. The YAML files in config/ describe its parameters, and docs/node.md and docs/rig.md its topics."""
@@ -22,9 +23,7 @@ def run(create: Callable[[], Node]) -> int:
     if sys.argv[1:2] in (['-h'], ['--help']):
         print(USAGE.format(name=Path(sys.argv[0]).name))
         return 0
-    stops: list[int] = []
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda received, _frame: stops.append(received))
+    stops = collect_stops()
     try:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     except RuntimeError as error:
@@ -46,6 +45,14 @@ def run(create: Callable[[], Node]) -> int:
         node.destroy_node()
         rclpy.shutdown()
     return 0
+
+
+def collect_stops() -> list[int]:
+    """A list that gets each of STOPS from now on. An exception at any moment could break a call into rclpy."""
+    stops: list[int] = []
+    for number in STOPS:
+        signal.signal(number, lambda received, _frame: stops.append(received))
+    return stops
 
 
 def _ignore_publishers_events(node: Node) -> None:

@@ -101,6 +101,7 @@ def test_no_node_outlives_it_and_none_is_in_the_users_domain(tmp_path, how):
     else:
         process.send_signal(how)
         finish(process)
+        assert process.returncode == (130 if how == signal.SIGINT else -how)
     deadline = time.monotonic() + PATIENCE
     while any(map(alive, nodes)):
         assert time.monotonic() < deadline

@@ -104,6 +104,7 @@ def test_pymavlink_reads_the_same_numbers(tmp_path):
 
 @pytest.mark.parametrize(('name', 'module'), [('a.ulg', 'pyulog'), ('a.bin', 'pymavlink.DFReader')])
 def test_a_missing_reader_names_its_package(tmp_path, monkeypatch, name, module):
+    path = WRITERS[name](tmp_path / name)
     monkeypatch.setitem(sys.modules, module, None)
     with pytest.raises(InputError, match=f'pip install {module.partition(".")[0]}'):
-        logs.read(WRITERS[name](tmp_path / name))
+        logs.read(path)
