@@ -1,4 +1,5 @@
 # make demo [LOG=path]   set up .venv and run the nodes, on a simulation or on your log
+# make check             lint, types and the quick tests, which need no DDS: run it before each commit
 # make test              set up .venv and run lint, types and all tests
 # make benchmark         set up .venv and measure speed beside the peers
 PYTHON ?= python3
@@ -21,11 +22,15 @@ unexport LOG
 demo: export DEMO_LOG := $(value LOG)
 
 # These run twice: on the compiled code, and on the source.
-PER_SAMPLE_TESTS := test/core test/sensors test/test_filter.py test/test_recordings.py test/nodes/test_observer_faults.py
+PER_SAMPLE_TESTS := test/test_so3.py test/observer test/estimator test/nodes/test_observer_faults.py
+PER_SAMPLE_SOURCES := $(shell find $(addprefix hybrid_attitude_observer/,so3.py native observer estimator) -name '*.py')
 
-.PHONY: demo test lint benchmark
+.PHONY: demo check test lint benchmark
 demo: $(STAMP).package $(TF)
 	@$(BIN)/hybrid_attitude demo $${DEMO_LOG:+-- "$$DEMO_LOG"}
+
+check: lint
+	$(BIN)/python -m pytest --quiet --numprocesses auto -m 'not dds and not slow'
 
 test: lint $(TF)
 	$(BIN)/hybrid_attitude --version
@@ -35,6 +40,7 @@ test: lint $(TF)
 lint: $(STAMP).dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 
 benchmark: $(STAMP).dev $(TF)
@@ -45,7 +51,7 @@ $(STAMP).created:
 	@touch $@
 
 # An edit to the per-sample code makes its build stale, so install again.
-$(STAMP).package: $(STAMP).created setup.py $(wildcard $(addprefix hybrid_attitude_observer/,*.py core/*.py sensors/*.py))
+$(STAMP).package: $(STAMP).created setup.py $(PER_SAMPLE_SOURCES)
 	@echo 'Installing into .venv, which takes a few minutes the first time.'
 	$(PIP) --editable '.[$(EXTRAS)]'
 	@touch $@

@@ -42,7 +42,7 @@ class CompileIfPossible(build_ext):
     """Compile the per-sample code with mypyc. If that cannot be done, the same source runs uncompiled."""
 
     def run(self):
-        compilation = runpy.run_path(f'{NAME}/compilation.py')
+        compilation = runpy.run_path(f'{NAME}/native/compilation.py')
         folders = [Path(self.build_lib, NAME)] + [Path(NAME)] * bool(self.inplace)
         for folder in folders:
             for old in [*folder.glob('*.built'), *folder.rglob('*.so')]:
@@ -52,7 +52,7 @@ class CompileIfPossible(build_ext):
         report, stamp = io.StringIO(), compilation['stamp_name']()
         try:
             with contextlib.redirect_stdout(report):
-                self._compile(compilation['MODULES'])
+                self._compile(compilation['sources']())
         except (Exception, SystemExit) as error:
             self.extensions = self.distribution.ext_modules = []
             print(f'{NAME} will run uncompiled: {error!r}', report.getvalue(), file=sys.stderr)
@@ -60,7 +60,7 @@ class CompileIfPossible(build_ext):
             for folder in folders:
                 (folder / stamp).touch()
 
-    def _compile(self, modules):
+    def _compile(self, sources):
         from mypy.version import __version__
         from mypyc.build import mypycify
 
@@ -69,8 +69,8 @@ class CompileIfPossible(build_ext):
             raise RuntimeError('mypy is older than 1.4')
         options = ['--config-file=', '--follow-imports=skip', f'--cache-dir={self.build_temp}/mypy']
         if version >= (2, 5):
-            options += ['--shadow-file', f'{NAME}/floats.py', f'{NAME}/floats_librt.py']
-        paths = [f'{NAME}/{module}.py' for module in modules]
+            options += ['--shadow-file', f'{NAME}/native/floats.py', f'{NAME}/native/floats_librt.py']
+        paths = [f'{NAME}/{source}' for source in sources]
         naming = {'group_name': f'{NAME}._native'} if version >= (1, 18) else {}  # else it lies beside the package
         self.distribution.ext_modules = mypycify(options + paths, debug_level='0', target_dir=self.build_temp, **naming)
         for extension in self.distribution.ext_modules:

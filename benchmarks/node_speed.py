@@ -18,7 +18,7 @@ from hybrid_attitude_observer.nodes.messages import quaternion, set_vector
 
 from .core_speed import tumble
 
-OBSERVER = 'hybrid_attitude_observer.nodes.observer'
+OBSERVER = 'hybrid_attitude_observer.nodes.observer.node'
 RELAY = 'benchmarks.relay'
 SENSOR_RATE = 1000  # Hz, by the stamps, however fast the samples are sent
 FIELD_EVERY = 10  # samples

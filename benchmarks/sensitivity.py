@@ -14,8 +14,8 @@ import numpy as np
 os.environ['HYBRID_ATTITUDE_UNCOMPILED'] = '1'
 
 from hybrid_attitude_observer import estimate
-from hybrid_attitude_observer.core import tuning
-from hybrid_attitude_observer.settings import Settings
+from hybrid_attitude_observer.estimator.model import tuning
+from hybrid_attitude_observer.settings.filter import Settings
 
 from .accuracy import mean_errors, vqf
 from .recordings import Trial, load_folder

@@ -8,8 +8,8 @@ import argparse
 import numpy as np
 import rclpy
 
-from hybrid_attitude_observer import compilation
-from hybrid_attitude_observer.isolation import isolate
+from hybrid_attitude_observer.demo.isolation import isolate
+from hybrid_attitude_observer.native import compilation
 
 from . import core_speed, offline
 from .node_speed import OBSERVER, RELAY, Bench

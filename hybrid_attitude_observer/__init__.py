@@ -3,11 +3,11 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from . import compilation
+from .native import compilation
 
 if TYPE_CHECKING:
-    from .core.hybrid import HybridObserver
-    from .filter import AttitudeFilter, estimate
+    from .estimator.filter import AttitudeFilter, estimate
+    from .observer.hybrid import HybridObserver
 
 __all__ = ['AttitudeFilter', 'HybridObserver', 'estimate']
 __version__ = '0.1.0'
@@ -19,7 +19,7 @@ def __getattr__(name: str) -> Any:
     """SciPy takes a second to import, so it waits until one of the public names is used."""
     if name not in __all__:
         raise AttributeError(f'module {__name__!r} has no attribute {name!r}')
-    module = importlib.import_module('.core.hybrid' if name == 'HybridObserver' else '.filter', __name__)
+    module = importlib.import_module('.observer.hybrid' if name == 'HybridObserver' else '.estimator.filter', __name__)
     globals()[name] = getattr(module, name)
     return globals()[name]
 

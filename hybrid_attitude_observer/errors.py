@@ -1,7 +1,9 @@
-"""The one exception that bad input raises."""
+"""The one exception that bad input raises, and the levels of lesser trouble."""
 
 import importlib
 from types import ModuleType
+
+LEVELS = ('error', 'warning', 'info')  # of a finding or a note, the gravest first
 
 
 class InputError(ValueError):

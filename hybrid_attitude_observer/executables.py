@@ -18,7 +18,7 @@ def _start(module: str, function: str, interrupted: int = 0) -> int:
 
 
 command_line = partial(_start, '.cli', 'main', interrupted=130)
-observer_node = partial(_start, '.nodes.observer', 'main')
-complementary_filter_node = partial(_start, '.nodes.observer', 'main_complementary')
+observer_node = partial(_start, '.nodes.observer.node', 'main')
+complementary_filter_node = partial(_start, '.nodes.observer.node', 'main_complementary')
 controller_node = partial(_start, '.nodes.controller', 'main')
-rig_node = partial(_start, '.nodes.rig', 'main')
+rig_node = partial(_start, '.nodes.rig.node', 'main')

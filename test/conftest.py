@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
-from hybrid_attitude_observer.isolation import isolate
+from hybrid_attitude_observer.demo.isolation import isolate
 
 isolate()
 
@@ -14,6 +14,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile('seeded')
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if 'ros' in getattr(item, 'fixturenames', ()) or item.path.parent.name in ('demo', 'launch', 'nodes'):
+            item.add_marker('dds')
 
 
 @pytest.fixture

@@ -10,8 +10,9 @@ import pytest
 import yaml
 
 import hybrid_attitude_observer
-from hybrid_attitude_observer.sensors import advice
-from hybrid_attitude_observer.settings import NodeSettings, Settings, from_parameters
+from hybrid_attitude_observer.estimator.inputs import advice
+from hybrid_attitude_observer.settings.filter import Settings
+from hybrid_attitude_observer.settings.node import NodeSettings, from_parameters
 from support.paths import PROJECT, executable
 
 PAGES = [PROJECT / 'README.md', *sorted(PROJECT.glob('docs/*.md'))]
@@ -55,7 +56,7 @@ def test_the_python_interface_needs_no_ros():
         'import sys; from hybrid_attitude_observer import *; estimate([0], [[0] * 3], [[1] * 3]); print(*sys.modules)'
     )
     modules = subprocess.check_output([sys.executable, '-c', code], text=True).split()
-    assert 'hybrid_attitude_observer.filter' in modules
+    assert 'hybrid_attitude_observer.estimator.filter' in modules
     assert 'rclpy' not in modules
 
 

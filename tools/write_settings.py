@@ -3,7 +3,8 @@
 import json
 from pathlib import Path
 
-from hybrid_attitude_observer.settings import Direction, NodeSettings, Settings
+from hybrid_attitude_observer.settings.filter import Direction, Settings
+from hybrid_attitude_observer.settings.node import NodeSettings
 
 ROOT = Path(__file__).resolve().parents[1]
 

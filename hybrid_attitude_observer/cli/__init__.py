@@ -1,12 +1,16 @@
-"""The `hybrid_attitude` command. Each subcommand is a module with `configure(parser)` and `run(args)`."""
+"""The `hybrid_attitude` command. Each subcommand is a module with `configure(parser)` and `run(args)`.
+
+It may import anything, and nothing imports it.
+"""
 
 import argparse
 import importlib
 import sys
 from collections.abc import Sequence
 
-from .. import __version__, compilation
+from .. import __version__
 from ..errors import InputError
+from ..native import compilation
 
 COMMANDS = {
     'demo': 'run the nodes live, on a simulation or on a log',

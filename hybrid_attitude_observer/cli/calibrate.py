@@ -9,14 +9,14 @@ import numpy as np
 import yaml
 
 from .. import logs
+from ..calibration.field import Calibration, calibrate, name_axes
 from ..errors import InputError
 from ..logs.files import check_outputs, whole
 from ..logs.reading import Note
-from ..logs.run import run_filter
-from ..sensors.calibration import Calibration, calibrate, name_axes
-from ..settings import Settings
+from ..report.run import run_filter
+from ..report.terminal import describe, progress
+from ..settings.filter import Settings
 from . import options
-from .terminal import describe, progress
 
 _TESLA = (5e-6, 5e-4)  # a field of this strength is in tesla
 _MANY_OUTLIERS = 0.1

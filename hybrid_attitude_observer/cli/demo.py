@@ -4,7 +4,7 @@ import argparse
 import signal
 from pathlib import Path
 
-from ..isolation import isolate
+from ..demo.isolation import isolate
 from . import options
 
 
@@ -32,11 +32,11 @@ def run(args: argparse.Namespace) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # Imported here, so that --help needs no ROS.
     if args.log:
-        from . import demo_log
+        from ..demo import log
 
-        demo_log.run(args.log, options.log_options(args))
+        log.run(args.log, options.log_options(args))
     else:
-        from . import demo_rig
+        from ..demo import rig
 
-        demo_rig.run(args.output)
+        rig.run(args.output)
     return 0

@@ -12,13 +12,14 @@ from pathlib import Path
 from .. import logs
 from ..errors import InputError
 from ..logs.files import check_outputs
-from ..logs.run import Run, run_filter
-from ..logs.summary import facts
-from ..logs.write_bag import write_bag
-from ..logs.write_csv import write_csv
-from ..settings import NodeSettings, Settings
+from ..report.run import Run, run_filter
+from ..report.summary import facts
+from ..report.terminal import describe, printable, progress
+from ..report.write_bag import write_bag
+from ..report.write_csv import write_csv
+from ..settings.filter import Settings
+from ..settings.node import NodeSettings
 from . import options
-from .terminal import describe, printable, progress
 
 
 @dataclasses.dataclass(frozen=True)

@@ -6,10 +6,12 @@ import math
 from pathlib import Path
 from typing import Any
 
-from ..declaration import nearest
 from ..errors import InputError
-from ..logs import Options, parameters
-from ..settings import REPLACED, NodeSettings, Settings, from_parameters
+from ..logs import Options
+from ..settings import files
+from ..settings.declaration import nearest
+from ..settings.filter import Settings, foreign_gains
+from ..settings.node import NodeSettings, from_parameters
 
 _DECLARED = {**Settings.declarations(), **NodeSettings.declarations()}
 
@@ -50,7 +52,7 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
 def settings(args: argparse.Namespace) -> tuple[Settings, NodeSettings, list[str]]:
     values: dict[str, Any] = {}
     for path in args.params:
-        values.update(parameters.read(path))
+        values.update(files.read(path))
     return from_parameters({**values, **dict(args.set)})
 
 
@@ -58,14 +60,14 @@ def _assignment(text: str) -> tuple[str, Any]:
     name, equals, value = (part.strip() for part in text.partition('='))
     if not equals:
         raise argparse.ArgumentTypeError(f'{text!r:.80} is not of the form NAME=VALUE')
-    if name in REPLACED:
-        raise argparse.ArgumentTypeError(f'{name} tunes another filter: set {REPLACED[name]}')
+    if foreign := foreign_gains([name]):
+        raise argparse.ArgumentTypeError(foreign)
     if name not in _DECLARED:
         raise argparse.ArgumentTypeError(f'there is no setting {name!r:.80}{nearest(name, _DECLARED)}')
     declared = _DECLARED[name]
     if isinstance(declared.default, tuple):
         value = f'[{value.strip("[]")}]'
     try:
-        return name, declared.check(name, value if isinstance(declared.default, str) else parameters.parse(value))
+        return name, declared.check(name, value if isinstance(declared.default, str) else files.parse(value))
     except InputError as error:
         raise argparse.ArgumentTypeError(str(error)) from None

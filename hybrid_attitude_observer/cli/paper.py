@@ -11,19 +11,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..report import paper_sections, rig_experiment
+    from ..paper import rig_section, sections
 
     args.output.mkdir(parents=True, exist_ok=True)
-    sections = ["# The paper's results, computed again\n"]
+    texts = ["# The paper's results, computed again\n"]
     for write in (
-        paper_sections.cases,
-        paper_sections.integration,
-        paper_sections.half_turn_map,
-        paper_sections.stuck_point,
-        rig_experiment.write,
+        sections.cases,
+        sections.integration,
+        sections.half_turn_map,
+        sections.stuck_point,
+        rig_section.write,
     ):
-        sections.append(write(args.output))
-        print(sections[-1], flush=True)
-    (args.output / 'results.md').write_text('\n'.join(sections), encoding='utf-8')
+        texts.append(write(args.output))
+        print(texts[-1], flush=True)
+    (args.output / 'results.md').write_text('\n'.join(texts), encoding='utf-8')
     print(f'The figures and results.md are in {args.output}.')
     return 0

@@ -6,9 +6,9 @@ import sys
 from pathlib import Path
 
 from .. import logs
-from ..logs.run import in_world
+from ..report.run import in_world
+from ..report.terminal import describe, progress
 from . import options
-from .terminal import describe, progress
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

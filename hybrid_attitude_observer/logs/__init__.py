@@ -1,4 +1,7 @@
-"""Logs in and out. `read` tells the format from the content, and gives every format as one Recording."""
+"""Log readers. `read` tells the format from the content, and gives every format as one Recording.
+
+They may import `so3` and `errors`, and know no filter.
+"""
 
 import importlib
 import os

@@ -13,12 +13,12 @@ from sensor_msgs.msg import Imu
 from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import SetBool
 
-from ..rig.control import Gains
-from ..rig.controller import Controller
-from ..rig.imu import ImuModel
-from ..rig.safety import Estimate
-from ..rig.simulation import Scene
-from ..rig.vehicle import Vehicle
+from ..control.controller import Controller
+from ..control.law import Gains
+from ..control.safety import Estimate
+from ..control.vehicle import Vehicle
+from ..simulation.imu import ImuModel
+from ..simulation.rig import Scene
 from . import parameters, running
 from .messages import quaternion, seconds, set_vector, vector
 

@@ -5,7 +5,7 @@ from typing import Any
 from builtin_interfaces.msg import Time
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
-from ..core.so3 import Quat, Vec
+from ..so3 import Quat, Vec
 
 # A best-effort subscription hears every publisher. The depth rides out a stall, and bounds the lag after one.
 SENSOR_INPUT = QoSProfile(depth=200, reliability=ReliabilityPolicy.BEST_EFFORT)

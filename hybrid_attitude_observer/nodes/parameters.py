@@ -11,9 +11,9 @@ import yaml
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
-from ..declaration import Declared, unknown_parameters
 from ..errors import InputError
-from ..parameter_tree import sections
+from ..settings.declaration import Declared, unknown_parameters
+from ..settings.tree import sections
 
 
 def overrides(node: Node) -> dict[str, Any]:

@@ -13,10 +13,10 @@ from rclpy.node import Node
 from rosgraph_msgs.msg import Clock as ClockMessage
 from sensor_msgs.msg import Imu, MagneticField
 
-from ..core.so3 import clamp
 from ..logs import Recording
 from ..logs.recording import complete
-from ..settings import NodeSettings
+from ..settings.node import NodeSettings
+from ..so3 import clamp
 from .messages import OUTPUT, set_vector
 
 _SETTLING = 0.5  # s; a subscriber may learn of a publisher later than the publisher learns of it

@@ -4,7 +4,7 @@ from builtin_interfaces.msg import Time
 from geometry_msgs.msg import TransformStamped
 from rclpy.node import Node
 
-from ..core.so3 import Quat
+from ..so3 import Quat
 from .messages import set_quaternion
 
 

@@ -6,7 +6,7 @@ Building messages is most of what an rclpy node costs. The tests hold these byte
 import struct
 from typing import NamedTuple
 
-from ..core.so3 import Quat, Vec
+from ..so3 import Quat, Vec
 
 Covariance = tuple[float, ...]  # nine numbers, by rows
 

@@ -1,1 +1,4 @@
-"""The numerical section of the paper, computed again, and the experiments that it lacks."""
+"""The paper's experiments, computed again, with their figures.
+
+It may import `simulation`, `estimator` and what they may. It knows no ROS.
+"""

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ..core.design import principal_axes
-from ..core.hybrid import HybridObserver
-from ..core.so3 import to_matrix
+from ..observer.design import principal_axes
+from ..observer.hybrid import HybridObserver
+from ..so3 import to_matrix
 
 _DIRECTIONS = np.array([[-2.0, 5.0, 2.0], [10.0, -1.0, 0.0], [0.0, 1.0, -2.0]])
 REFERENCES = _DIRECTIONS / np.linalg.norm(_DIRECTIONS, axis=1)[:, None]

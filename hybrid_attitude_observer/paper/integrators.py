@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from ..core.design import as_mat, design_modes
-from ..core.modes import next_mode
+from ..observer.design import as_mat, design_modes
+from ..observer.modes import next_mode
 from . import example
 
 

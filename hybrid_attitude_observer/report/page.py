@@ -8,9 +8,9 @@ from pathlib import Path
 
 from ..errors import require
 from ..logs.files import whole
-from ..logs.run import Run
-from ..logs.summary import facts
+from .run import Run
 from .series import panels, poses
+from .summary import facts
 
 
 def write_page(path: Path, title: str, run: Run) -> None:

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..logs.angles import roll_pitch_yaw, uncertainty
 from ..logs.recording import complete
-from ..logs.run import Run
+from .angles import roll_pitch_yaw, uncertainty
+from .run import Run
 
 MAX_POINTS = 40_000  # of one line; the page thins them again to what its width can show
 MAX_POSES = 20_000

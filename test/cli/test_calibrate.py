@@ -6,7 +6,7 @@ from rcl_interfaces.srv import GetParameters
 from scipy.spatial.transform import Rotation
 
 from hybrid_attitude_observer.cli import main
-from hybrid_attitude_observer.logs import parameters
+from hybrid_attitude_observer.settings import files
 from support.logs import tumble, write_table
 
 MOTION = tumble(30, rate=50, swing=(3, 1.2, 3))
@@ -36,7 +36,7 @@ def test_the_calibration_puts_the_heading_right(log, tmp_path, capsys):
 def test_the_node_loads_what_is_printed_as_it_is(log, tmp_path, capsys, ros):
     assert main(['calibrate', log]) == 0
     (tmp_path / 'mag.yaml').write_text(capsys.readouterr().out)
-    written = parameters.read(tmp_path / 'mag.yaml')
+    written = files.read(tmp_path / 'mag.yaml')
     ros.start('observer_node', '-r', '__node:=observer', '--params-file', tmp_path / 'mag.yaml')
     names = ['mag_bias_x', 'mag_matrix', 'mag_axes']
     bias, matrix, axes = ros.call(GetParameters, 'observer/get_parameters', names=names).values

@@ -7,8 +7,9 @@ from rosbags.highlevel import AnyReader
 from scipy.spatial.transform import Rotation
 
 from hybrid_attitude_observer import estimate
-from hybrid_attitude_observer.cli import main, terminal
+from hybrid_attitude_observer.cli import main
 from hybrid_attitude_observer.logs.files import whole
+from hybrid_attitude_observer.report import terminal
 from support.logs import Bag, tumble, write_table, write_ulog
 from support.paths import executable, needs
 

@@ -29,8 +29,8 @@ class TestTheLoop(unittest.TestCase):
         from geometry_msgs.msg import PoseStamped
         from tf2_msgs.msg import TFMessage
 
+        from hybrid_attitude_observer.control.angles import tilt
         from hybrid_attitude_observer.nodes.messages import quaternion
-        from hybrid_attitude_observer.rig.angles import tilt
         from support.rig import Pilot
 
         def tilts(count):

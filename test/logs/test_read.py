@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from hybrid_attitude_observer import logs
 from hybrid_attitude_observer.errors import InputError
 from hybrid_attitude_observer.logs import reading
-from hybrid_attitude_observer.logs.angles import roll_pitch_yaw
-from hybrid_attitude_observer.logs.run import run_filter
-from hybrid_attitude_observer.settings import Settings
+from hybrid_attitude_observer.report.angles import roll_pitch_yaw
+from hybrid_attitude_observer.report.run import run_filter
+from hybrid_attitude_observer.settings.filter import Settings
 from support.logs import Bag, said, tumble, write_dataflash, write_table, write_ulog
 from support.paths import recording
 

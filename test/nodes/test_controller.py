@@ -9,9 +9,9 @@ from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import QuaternionStamped, WrenchStamped
 from sensor_msgs.msg import Imu
 
-from hybrid_attitude_observer.core import so3
+from hybrid_attitude_observer import so3
+from hybrid_attitude_observer.control.vehicle import Vehicle
 from hybrid_attitude_observer.nodes.messages import set_quaternion, set_vector, vector
-from hybrid_attitude_observer.rig.vehicle import Vehicle
 from support.rig import Pilot, rpy_degrees
 
 

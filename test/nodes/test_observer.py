@@ -18,7 +18,8 @@ from visualization_msgs.msg import MarkerArray
 
 from hybrid_attitude_observer import estimate
 from hybrid_attitude_observer.nodes.messages import LATCHED, quaternion, set_quaternion, set_vector, to_stamp, vector
-from hybrid_attitude_observer.settings import NodeSettings, Settings
+from hybrid_attitude_observer.settings.filter import Settings
+from hybrid_attitude_observer.settings.node import NodeSettings
 from support.observer import BEST_EFFORT, EPOCH, Driver, attitudes, errors, start
 from support.paths import PROJECT, installed_build, scored
 from support.streams import Stream, pulse, simulate, tumbling, turning
@@ -215,7 +216,7 @@ def test_a_real_recording_gives_the_offline_result_and_follows_the_motion_captur
 
 
 def test_the_node_imports_no_plotting_or_log_reading_library():
-    code = 'import sys, hybrid_attitude_observer.nodes.observer; print(*sys.modules)'
+    code = 'import sys, hybrid_attitude_observer.nodes.observer.node; print(*sys.modules)'
     modules = subprocess.run([sys.executable, '-c', code], capture_output=True, text=True, check=True).stdout.split()
     assert 'rclpy' in modules
     assert not {'matplotlib', 'plotly', 'pymavlink', 'pyulog', 'rich', 'rosbags'} & set(modules)

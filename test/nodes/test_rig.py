@@ -11,10 +11,10 @@ from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
-from hybrid_attitude_observer.core import so3
+from hybrid_attitude_observer import so3
+from hybrid_attitude_observer.control import angles
+from hybrid_attitude_observer.control.vehicle import Vehicle
 from hybrid_attitude_observer.nodes.messages import quaternion, seconds, set_quaternion, set_vector, vector
-from hybrid_attitude_observer.rig import angles
-from hybrid_attitude_observer.rig.vehicle import Vehicle
 from support.rig import Pilot, degrees_between, rpy_degrees
 
 

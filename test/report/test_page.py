@@ -11,10 +11,10 @@ import pytest
 
 from hybrid_attitude_observer import logs
 from hybrid_attitude_observer.cli import main
-from hybrid_attitude_observer.logs.run import run_filter
 from hybrid_attitude_observer.report.page import write_page
+from hybrid_attitude_observer.report.run import run_filter
 from hybrid_attitude_observer.report.series import MAX_POINTS, thin
-from hybrid_attitude_observer.settings import Settings
+from hybrid_attitude_observer.settings.filter import Settings
 from support.logs import Bag, tumble, write_ulog
 from support.paths import needs
 

@@ -8,7 +8,7 @@ from launch.actions import IncludeLaunchDescription
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_testing.actions import ReadyToTest
 
-from hybrid_attitude_observer.isolation import isolate
+from hybrid_attitude_observer.demo.isolation import isolate
 
 from .dds import Probe
 from .paths import PROJECT

@@ -25,7 +25,7 @@ def executable(name):
 
 def installed_build():
     """Whether the executables are compiled. Under colcon the tests themselves import the source folder."""
-    code = f'from {PACKAGE} import compilation; print(compilation.describe())'
+    code = f'from {PACKAGE}.native import compilation; print(compilation.describe())'
     return subprocess.check_output([sys.executable, '-c', code], cwd=os.sep, text=True).strip()
 
 

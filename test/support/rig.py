@@ -2,16 +2,16 @@
 
 import math
 
-from hybrid_attitude_observer.core import so3
-from hybrid_attitude_observer.filter import build_pipeline
-from hybrid_attitude_observer.rig import angles
-from hybrid_attitude_observer.rig.control import Gains
-from hybrid_attitude_observer.rig.controller import Controller
-from hybrid_attitude_observer.rig.imu import ImuModel
-from hybrid_attitude_observer.rig.loop import sense
-from hybrid_attitude_observer.rig.simulation import PERIOD, Rig, Scene
-from hybrid_attitude_observer.rig.vehicle import Vehicle
-from hybrid_attitude_observer.settings import Settings
+from hybrid_attitude_observer import so3
+from hybrid_attitude_observer.control import angles
+from hybrid_attitude_observer.control.controller import Controller
+from hybrid_attitude_observer.control.law import Gains
+from hybrid_attitude_observer.control.vehicle import Vehicle
+from hybrid_attitude_observer.estimator.filter import build_pipeline
+from hybrid_attitude_observer.settings.filter import Settings
+from hybrid_attitude_observer.simulation.imu import ImuModel
+from hybrid_attitude_observer.simulation.loop import sense
+from hybrid_attitude_observer.simulation.rig import PERIOD, Rig, Scene
 
 
 def degrees_between(a, b):

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...core.so3 import GRAVITY
+from ...so3 import GRAVITY
 
 
 def _spellings(factors: dict[str, float]) -> dict[str, float]:

@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from ...core.so3 import GRAVITY
 from ...errors import InputError
-from ...filter import estimate
+from ...estimator.filter import estimate
+from ...so3 import GRAVITY
 from ..reading import Reading
 from ..recording import Recording, complete, usual_step
 from .header import UNITS, unit_key

@@ -1,0 +1,1 @@
+"""What compilation with mypyc needs. It may import nothing else of the package."""

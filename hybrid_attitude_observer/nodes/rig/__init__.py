@@ -1,0 +1,1 @@
+"""`rig_node`: the simulated hexrotor and its markers. It may import what `nodes` may."""

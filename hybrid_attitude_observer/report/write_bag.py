@@ -1,0 +1,97 @@
+"""What the node would have published, as a ROS 2 bag in MCAP."""
+
+import struct
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import require
+from ..estimator.filter import build_pipeline
+from ..estimator.pipeline import Pipeline
+from ..logs.files import whole
+from ..logs.reading import Progress
+from ..logs.recording import Recording
+from ..settings.node import NodeSettings
+from ..so3 import MISSING, ZERO
+from .run import Run
+
+_TOPICS = {
+    '/imu/data': 'sensor_msgs/msg/Imu',
+    '/imu/mode': 'std_msgs/msg/UInt8',
+    '/imu/innovation': 'geometry_msgs/msg/Vector3Stamped',
+    '/imu/gyro_bias': 'geometry_msgs/msg/Vector3Stamped',
+    '/tf': 'tf2_msgs/msg/TFMessage',
+}
+_CDR = b'\0\1\0\0'  # little-endian
+_BLOCK = 4096  # rows
+
+
+def write_bag(path: Path, run: Run, node: NodeSettings, progress: Progress) -> None:
+    """A lone file if `path` ends in .mcap, and else a folder with metadata.yaml."""
+    rosbag2 = require('rosbags.rosbag2', 'writing a bag')
+    typesys = require('rosbags.typesys', 'writing a bag')
+    types = typesys.get_typestore(typesys.Stores.ROS2_HUMBLE)
+    lone = path.suffix.lower() == '.mcap'
+    with whole(path) as draft:
+        folder = draft.with_name('folder') if lone else draft
+        with rosbag2.Writer(folder, version=8, storage_plugin=rosbag2.StoragePlugin.MCAP) as bag:
+            connections = {name: bag.add_connection(name, kind, typestore=types) for name, kind in _TOPICS.items()}
+            for topic, receipt, data in _messages(run, node, progress):
+                bag.write(connections[topic], receipt, data)
+        if lone:
+            (folder / 'folder.mcap').rename(draft)
+
+
+def _messages(run: Run, node: NodeSettings, progress: Progress) -> Iterator[tuple[str, int, bytes]]:
+    """Messages need the rate and the acceleration as the filter saw them, so this steps the node's pipeline."""
+    pipeline = build_pipeline(run.settings)
+    frame = node.frame(run.log.frame)
+    imu, vector = _serialiser(b'', [frame], 37), _serialiser(b'', [frame], 3)
+    transform = _serialiser(struct.pack('<I', 1), list(node.transform(frame, (0, 0, 0, 1))[:2]), 7)
+    mode = 0
+    for stamp, receipt, sample in _samples(run.log, progress):
+        pipeline.step(*sample)
+        yield '/imu/data', receipt, imu(stamp, _imu_numbers(pipeline, node))
+        yield '/imu/innovation', receipt, vector(stamp, pipeline.innovation())
+        yield '/imu/gyro_bias', receipt, vector(stamp, pipeline.gyro_bias())
+        if node.publish_tf and pipeline.valid:
+            yield '/tf', receipt, transform(stamp, ZERO + node.transform(frame, pipeline.attitude)[2])
+        if pipeline.mode() != mode:
+            mode = pipeline.mode()
+            yield '/imu/mode', receipt, _CDR + bytes([mode])
+
+
+def _samples(log: Recording, progress: Progress) -> Iterator[tuple[int, int, Any]]:
+    """Players order a bag by time of receipt, so that goes forward even where the stamps go back."""
+    stamps = log.stamps()
+    ordered = np.all(stamps[1:] >= stamps[:-1])
+    receipts = stamps if ordered else stamps[0] + (log.elapsed() * 1e9).astype(np.int64)
+    velocity = np.broadcast_to(MISSING, log.gyro.shape) if log.velocity is None else log.velocity
+    for start in range(0, len(stamps), _BLOCK):
+        rows = slice(start, start + _BLOCK)
+        vectors = (map(tuple, array[rows].tolist()) for array in (log.gyro, log.accel, log.mag, velocity))
+        samples = zip(log.t[rows].tolist(), *vectors, strict=True)
+        yield from zip(stamps[rows].tolist(), receipts[rows].tolist(), samples, strict=True)
+        progress(start / len(stamps))
+
+
+def _imu_numbers(pipeline: Pipeline, node: NodeSettings) -> tuple[float, ...]:
+    tilt, heading = pipeline.variances()
+    covariance = (tilt if pipeline.valid else -1.0, 0, 0, 0, tilt, 0, 0, 0, heading)
+    unknown = ZERO * 3
+    acceleration = pipeline.acceleration(node.remove_gravity_vector)
+    return (*pipeline.attitude, *covariance, *pipeline.rate(), *unknown, *acceleration, *unknown)
+
+
+def _serialiser(prefix: bytes, frames: list[str], doubles: int) -> Callable[[int, tuple[float, ...]], bytes]:
+    """CDR for a stamp, some frames and some doubles. Packing bytes is ten times faster than building messages."""
+    names = b''
+    for frame in frames:
+        text = frame.encode(errors='replace') + b'\0'
+        names += bytes(-len(names) % 4) + struct.pack('<I', len(text)) + text
+    names += bytes(-(len(prefix) + len(names)) % 8)
+    start = _CDR + prefix
+    pack = struct.Struct(f'<{len(start)}siI{len(names)}s{doubles}d').pack
+    return lambda stamp, numbers: pack(start, *divmod(stamp, 10**9), names, *numbers)

@@ -1,1 +1,0 @@
-"""The hexrotor on its spherical joint: its controller and its simulation. No ROS, no files, no clock."""

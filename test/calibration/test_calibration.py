@@ -1,0 +1,135 @@
+import contextlib
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.spatial.transform import Rotation
+
+from hybrid_attitude_observer import estimate
+from hybrid_attitude_observer.calibration.field import calibrate, name_axes
+from hybrid_attitude_observer.errors import InputError
+from hybrid_attitude_observer.settings.filter import Settings
+from support.logs import EARTH_FIELD, tumble
+from support.paths import scored
+
+MOTION = tumble(60, rate=50, swing=(3, 1.2, 3))
+BIAS = np.array([25e-6, -40e-6, 15e-6])
+SOFT_IRON = np.array([[1.15, 0.08, -0.04], [0.08, 0.9, 0.06], [-0.04, 0.06, 1.0]])
+SOFT_IRON /= np.cbrt(np.linalg.det(SOFT_IRON))
+
+
+def distorted(mag):
+    return mag @ SOFT_IRON.T + BIAS
+
+
+def fit(raw, motion=MOTION):
+    """The attitude has a heading of its own, which drifts, as that of a filter without the field does."""
+    drift = Rotation.from_rotvec(np.outer(2 + 0.003 * motion.t, [0, 0, 1]))
+    return calibrate(motion.t, (drift * motion.attitude).as_quat(), raw)
+
+
+def worst_error(calibration, raw, mag=MOTION.mag):
+    return np.linalg.norm(calibration.apply(raw) - mag, axis=1).max()
+
+
+@given(
+    st.permutations('xyz'),
+    st.lists(st.sampled_from(['', '-']), min_size=3, max_size=3),
+    st.integers(0, 999),
+    st.sampled_from([1, 1e4, 1e10]),
+)
+def test_any_iron_axes_and_unit_are_recovered(order, signs, seed, unit):
+    name = ','.join(map(str.__add__, signs, order)).replace('-x,-y,-z', 'x,y,z')
+    random = np.random.default_rng(seed)
+    gain = (np.eye(3) + random.uniform(-0.15, 0.15, (3, 3))) @ Settings(mag_axes=name).field_axes().T
+    raw = (MOTION.mag @ gain.T / np.cbrt(abs(np.linalg.det(gain))) + random.uniform(-2e-4, 2e-4, 3)) * unit
+    calibration = fit(raw)
+    assert name_axes(calibration.axes) == name
+    assert worst_error(calibration, raw, MOTION.mag * unit) < 0.5e-6 * unit
+    assert calibration.residual < 0.015 and calibration.coverage > 0.5
+
+
+def test_spikes_and_a_passing_magnet_do_not_move_the_fit():
+    raw = distorted(MOTION.mag)
+    spoiled = raw.copy()
+    spoiled[::31] *= 50
+    spoiled[1000:1300] += (30e-6, 0, 20e-6)
+    calibration = fit(spoiled)
+    assert worst_error(calibration, raw) < 0.5e-6
+    assert 0.1 < calibration.outliers < 0.2
+
+
+def test_a_slow_late_field_is_fitted_with_its_delay():
+    raw = distorted(MOTION.mag)
+    slow = np.full_like(raw, np.nan)
+    slow[2::10] = raw[:-2:10]
+    calibration = fit(slow)
+    assert calibration.delay == pytest.approx(0.04, abs=0.003)
+    assert worst_error(calibration, raw) < 0.5e-6
+
+
+def test_a_field_that_points_up_keeps_its_axes():
+    south = tumble(60, rate=50, swing=(3, 1.2, 3), field=EARTH_FIELD * (1, 1, -1))
+    calibration = fit(distorted(south.mag), south)
+    assert name_axes(calibration.axes) == 'x,y,z'
+    assert np.degrees(calibration.dip) == pytest.approx(-66, abs=1)
+
+
+@pytest.mark.parametrize(
+    ('swing', 'advice'),
+    [
+        ((0, 0, 0), 'hardly turned'),
+        ((0, 0, 3), 'about x and y'),
+        ((3, 0, 0), 'about y and z'),
+        ((0, 3, 0), 'about x and z'),
+    ],
+)
+def test_poor_motion_is_refused_with_what_it_lacks(swing, advice):
+    motion = tumble(60, rate=50, swing=swing)
+    with pytest.raises(InputError, match=advice):
+        fit(distorted(motion.mag), motion)
+
+
+@given(st.lists(st.floats(0, 1.5), min_size=3, max_size=3), st.integers(6, 40))
+def test_no_motion_gives_a_wrong_fit(swing, seconds):
+    motion = tumble(seconds, rate=50, swing=swing)
+    with contextlib.suppress(InputError):
+        assert worst_error(fit(distorted(motion.mag), motion), distorted(MOTION.mag)) < 2.5e-6
+
+
+@pytest.mark.parametrize(
+    'raw',
+    [
+        np.full_like(MOTION.mag, np.nan),
+        np.ones_like(MOTION.mag),
+        MOTION.mag * (1, 1, 0),
+        np.random.default_rng(0).normal(size=MOTION.mag.shape),
+        MOTION.mag + np.outer(MOTION.t > 31, BIAS),
+    ],
+    ids=['absent', 'frozen', 'one axis dead', 'noise', 'iron moved halfway'],
+)
+def test_a_field_that_no_calibration_explains_is_refused(raw):
+    with pytest.raises(InputError, match='field'):
+        fit(raw)
+
+
+def test_a_distortion_is_undone_even_where_the_trials_own_calibration_is_off():
+    data = scored('broad_08_undisturbed_fast_rotation_with_breaks_A')
+    mag, known = data['mag'] * 1e-6, np.isfinite(data['reference'][:, 0])
+    attitude = estimate(data['t'], data['gyro'], data['accel']).quaternion
+    plain, restored = (calibrate(data['t'], attitude, raw).apply(raw) for raw in (mag, distorted(mag)))
+    assert np.linalg.norm(restored - plain, axis=1).max() < 0.3e-6
+    optical = Rotation.from_quat(data['reference'][known])
+    ours, published = (np.linalg.norm(optical.apply(field[known]).std(axis=0)) for field in (restored, mag))
+    assert ours < published
+
+
+@pytest.mark.parametrize('trial', ['02_undisturbed_slow_rotation_B', '07_undisturbed_fast_rotation_B'])
+def test_a_distorted_broad_trial_comes_back_to_within_two_microtesla(trial):
+    data = scored(f'broad_{trial}')
+    mag = data['mag'] * 1e-6
+    attitude = estimate(data['t'], data['gyro'], data['accel']).quaternion
+    calibration = calibrate(data['t'], attitude, distorted(mag))
+    assert np.linalg.norm(calibration.bias - BIAS) < 2e-6
+    assert worst_error(calibration, distorted(mag), mag) < 2e-6
