@@ -47,6 +47,16 @@
     accel_unit: "auto"
     # The sensor's roll, pitch and yaw on the body, as in a URDF joint. (rad)
     mounting_rpy: [0.0, 0.0, 0.0]
+    # The gyro's scale and misalignment, by rows: rate = matrix · reading, before the mounting.
+    gyro_matrix: [1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0]
+    # The accelerometer's bias along its x, subtracted first. (m/s²)
+    accel_bias_x: 0.0
+    # The same along y. (m/s²)
+    accel_bias_y: 0.0
+    # The same along z. (m/s²)
+    accel_bias_z: 0.0
+    # The accelerometer's scale and misalignment, by rows, applied after the bias and before the mounting.
+    accel_matrix: [1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0]
     # The field's axes along the gyro's x, y and z, such as `y,x,-z`.
     mag_axes: "x,y,z"
     # Hard iron, subtracted first, in the field's unit: tesla in ROS and for logs.
@@ -57,6 +67,8 @@
     mag_bias_z: 0.0
     # Soft iron, by rows, applied after the bias and before `mag_axes`.
     mag_matrix: [1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0]
+    # How much older a field sample is than its stamp says, beside the gyro's. Negative if it is newer. (s)
+    mag_delay: 0.0
     # The world's frame in TF.
     fixed_frame: "odom"
     # The body's frame, after `mounting_rpy`; empty takes the IMU's frame.

@@ -234,8 +234,14 @@ def retune(pipeline: Pipeline, settings: Settings) -> None:
     gains.do_bias_estimation = settings.do_bias_estimation
     pipeline.fixed_variance = settings.orientation_stddev**2
     mounting = settings.mounting()
-    pipeline.intake.calibrate(
-        as_mat(mounting),
+    intake = pipeline.intake
+    intake.gyro_correction.set(as_mat(mounting @ np.reshape(settings.gyro_matrix, (3, 3))), so3.ZERO)
+    intake.accel_correction.set(
+        as_mat(mounting @ np.reshape(settings.accel_matrix, (3, 3))),
+        (settings.accel_bias_x, settings.accel_bias_y, settings.accel_bias_z),
+    )
+    intake.mag_correction.set(
         as_mat(mounting @ settings.field_axes() @ np.reshape(settings.mag_matrix, (3, 3))),
         (settings.mag_bias_x, settings.mag_bias_y, settings.mag_bias_z),
     )
+    intake.mag_delay = settings.mag_delay

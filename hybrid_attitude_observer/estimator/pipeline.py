@@ -33,6 +33,8 @@ class Pipeline:
         self.world = world  # from east, magnetic north and up to the output's world
         self._turned = world != IDENTITY
         self.fixed_variance = 0.0
+        self.velocity_variance = 0.0  # (m/s)², on each axis of the next velocity; 0 if it is unknown
+        self.stepped = True  # False if the latest sample was only kept for the next, so there is nothing new
         self.attitude = IDENTITY
         self.valid = False
         self._restarts = 0
@@ -56,6 +58,10 @@ class Pipeline:
         self.valid = intake.gyro_alive and profile.started and intake.accel_scale.has_gravity
         if intake.findings.now - self._reported_at > 0.1:
             self._report()
+
+    def see_field(self, stamp: float, field: Vec) -> None:
+        """Take a raw magnetometer sample that came in a message of its own."""
+        self.intake.see_field(stamp, field)
 
     def see_direction(self, index: int, direction: Vec) -> None:
         """Take a sample of a further known direction, in the body frame."""

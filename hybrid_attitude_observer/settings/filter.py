@@ -17,6 +17,8 @@ from .declaration import Declared, setting
 
 TURN = 2 * math.pi
 MAX_DIRECTIONS = 16
+_UNCHANGED = (1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0)  # the identity matrix, by rows
+_SCALE_LIMIT = 2.0  # a datasheet's scale errors are a few percent; a factor beyond this is a unit
 
 # Parameters of imu_filter_madgwick and imu_complementary_filter, and ours that does the same job.
 REPLACED = {
@@ -137,6 +139,23 @@ class Settings(Declared):
         high=TURN,
         length=3,
     )
+    gyro_matrix: tuple[float, ...] = setting(
+        _UNCHANGED,
+        "The gyro's scale and misalignment, by rows: rate = matrix · reading, before the mounting.",
+        length=9,
+        live=True,
+    )
+    accel_bias_x: float = setting(
+        0.0, "The accelerometer's bias along its x, subtracted first.", unit='m/s²', low=-10, high=10, live=True
+    )
+    accel_bias_y: float = setting(0.0, 'The same along y.', unit='m/s²', low=-10, high=10, live=True)
+    accel_bias_z: float = setting(0.0, 'The same along z.', unit='m/s²', low=-10, high=10, live=True)
+    accel_matrix: tuple[float, ...] = setting(
+        _UNCHANGED,
+        "The accelerometer's scale and misalignment, by rows, applied after the bias and before the mounting.",
+        length=9,
+        live=True,
+    )
     mag_axes: str = setting('x,y,z', "The field's axes along the gyro's x, y and z, such as `y,x,-z`.")
     mag_bias_x: float = setting(
         0.0, "Hard iron, subtracted first, in the field's unit: tesla in ROS and for logs.", live=True
@@ -144,9 +163,14 @@ class Settings(Declared):
     mag_bias_y: float = setting(0.0, 'The same along y.', live=True)
     mag_bias_z: float = setting(0.0, 'The same along z.', live=True)
     mag_matrix: tuple[float, ...] = setting(
-        (1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0),
-        'Soft iron, by rows, applied after the bias and before `mag_axes`.',
-        length=9,
+        _UNCHANGED, 'Soft iron, by rows, applied after the bias and before `mag_axes`.', length=9, live=True
+    )
+    mag_delay: float = setting(
+        0.0,
+        "How much older a field sample is than its stamp says, beside the gyro's. Negative if it is newer.",
+        unit='s',
+        low=-0.5,
+        high=0.5,
         live=True,
     )
 
@@ -163,6 +187,13 @@ class Settings(Declared):
             raise InputError('initial_attitude is no rotation: give a unit quaternion as x, y, z, w')
         if np.linalg.cond(np.reshape(self.mag_matrix, (3, 3))) > 100:
             raise InputError('mag_matrix flattens the field: give nine numbers by rows, or calibrate again')
+        for name in ('gyro_matrix', 'accel_matrix'):
+            gains = np.linalg.svd(np.reshape(getattr(self, name), (3, 3)), compute_uv=False)
+            if not 1 / _SCALE_LIMIT <= gains.min() <= gains.max() <= _SCALE_LIMIT:
+                raise InputError(
+                    f'{name} scales an axis by more than a factor of {_SCALE_LIMIT:g}: give nine numbers by rows, '
+                    f'and set a unit with {name.replace("matrix", "unit")}'
+                )
         self.field_axes()
         self.modes()
 

@@ -3,11 +3,12 @@
 from math import isnan, nan
 from typing import Final
 
-from ...so3 import EAST, GRAVITY, MISSING, NORTH, UP, ZERO, Mat, Vec, add_scaled, apply, dot, norm, scale, sub
+from ...so3 import GRAVITY, MISSING, ZERO, Vec, add_scaled, dot, exp, norm, scale, sub, unrotate
 from ..profile import FIELD_TIMEOUT
 from . import findings as kind
 from .channel import PATIENCE, Channel, Saturation
 from .clock import Clock
+from .correction import Correction
 from .findings import Findings
 from .turning import TurnCheck
 from .units import AccelScale
@@ -25,11 +26,10 @@ class Intake:
     def __init__(self, constant_dt: float, gyro_factor: float, accel_factor: float, use_mag: bool) -> None:
         self.findings = findings = Findings()
         self.clock = Clock(constant_dt, findings)
-        self._mounting: Mat = (EAST, NORTH, UP)
-        self._mag_matrix: Mat = (EAST, NORTH, UP)  # soft iron, axes and mounting in one
-        self._mag_bias = ZERO
-        self._mounted = False  # these two spare the usual case its products with the identity
-        self._mag_corrected = False
+        self.gyro_correction = Correction()
+        self.accel_correction = Correction()
+        self.mag_correction = Correction()
+        self.mag_delay = 0.0
         self.gyro_channel = Channel(findings, kind.GYRO_MISSING, kind.GYRO_FROZEN, -1.0, 1e4)
         self.accel_channel = Channel(findings, kind.ACCEL_MISSING, kind.ACCEL_FROZEN, 1e-30, 1e7)
         self.mag_channel = Channel(findings, kind.FIELD_MISSING, kind.FIELD_FROZEN, 1e-30, 1e30)
@@ -52,18 +52,19 @@ class Intake:
         self._accel_clipping = Saturation(_LEAST_FORCE_RANGE)
         self._accel_turn = TurnCheck(must_move=False)
         self._mag_turn = TurnCheck(must_move=True)
-        self._raw_accel = MISSING
+        self._raw_accel = self._waiting_field = MISSING
         self._turn = ZERO
         self._unchecked = 0.0
         self._too_fast = 0.0
 
-    def calibrate(self, mounting: Mat, mag_matrix: Mat, mag_bias: Vec) -> None:
-        self._mounting, self._mag_matrix, self._mag_bias = mounting, mag_matrix, mag_bias
-        self._mounted = mounting != (EAST, NORTH, UP)
-        self._mag_corrected = mag_matrix != (EAST, NORTH, UP) or mag_bias != ZERO
+    def see_field(self, stamp: float, field: Vec) -> None:
+        if not (isnan(field[0]) and isnan(field[1]) and isnan(field[2])):
+            self._waiting_field = field
 
     def take(self, t: float, gyro: Vec, accel: Vec, mag: Vec) -> None:
         """A field that is all NaN means that there is no new sample."""
+        if isnan(mag[0]) and isnan(mag[1]) and isnan(mag[2]):
+            mag, self._waiting_field = self._waiting_field, (nan, nan, nan)
         self.dt = self.clock.advance(t)
         self.broken = self.clock.broken
         self.findings.now += self.dt
@@ -90,8 +91,8 @@ class Intake:
         if square > _LEAST_RATE_RANGE * _LEAST_RATE_RANGE and self._gyro_clipping.clipped(gyro, findings.now):
             findings.report(kind.GYRO_SATURATED)
             self.broken = True
-        if self._mounted:
-            gyro = apply(self._mounting, gyro)
+        if self.gyro_correction.active:
+            gyro = self.gyro_correction.apply(gyro)
         change = sub(gyro, self.gyro)
         if not self.gyro_alive or dot(change, change) > _RATE_STEP * _RATE_STEP:
             self.broken = self.broken or self._gyro_at >= 0.0
@@ -115,21 +116,21 @@ class Intake:
                 self.findings.report(kind.ACCEL_MISSING)
                 return False
             self.findings.report_if(self._accel_clipping.clipped(accel, self.findings.now), kind.ACCEL_SATURATED)
-        self.accel = apply(self._mounting, accel) if self._mounted else accel
+        self.accel = self.accel_correction.apply(accel) if self.accel_correction.active else accel
         return self.accel_scale.has_gravity
 
     def _take_mag(self, raw: Vec) -> bool:
         if not self.mag_channel.accepts(raw):
             return False
         self._mag_at = self.findings.now
-        if self._mag_corrected:
-            if dot(self._mag_bias, self._mag_bias) > _ABSURD_BIAS * _ABSURD_BIAS * dot(raw, raw):
+        if self.mag_correction.active:
+            if dot(self.mag_correction.bias, self.mag_correction.bias) > _ABSURD_BIAS * _ABSURD_BIAS * dot(raw, raw):
                 self.findings.report(kind.FIELD_BIAS_UNIT)
                 return False
-            raw = apply(self._mag_matrix, sub(raw, self._mag_bias))
+            raw = self.mag_correction.apply(raw)
             if not 1e-100 < dot(raw, raw) < 1e100:
                 return False
-        self.mag = raw
+        self.mag = unrotate(exp(scale(self.gyro, self.mag_delay)), raw) if self.mag_delay != 0.0 else raw
         return True
 
     def _check(self, dt: float) -> None:
