@@ -3,6 +3,8 @@
   ros__parameters:
     # `adaptive` is for real sensors; `paper` runs at constant gains, as the theorem assumes.
     profile: "adaptive"
+    # The kind of vehicle, whose dynamics then tell acceleration from tilt.
+    motion_model: "any"
     # Raising it lets acceleration tilt the estimate less, and gyro error tilt it more. (s)
     tilt_time_constant: 1.6
     # Raising it lets the field's errors turn the heading less, and gyro error turn it more. (s)

@@ -66,6 +66,11 @@ class Settings(Declared):
         '`adaptive` is for real sensors; `paper` runs at constant gains, as the theorem assumes.',
         choices=('adaptive', 'paper'),
     )
+    motion_model: str = setting(
+        'any',
+        'The kind of vehicle, whose dynamics then tell acceleration from tilt.',
+        choices=('any', 'multirotor', 'fixed_wing', 'wheeled'),
+    )
     tilt_time_constant: float = setting(
         1.6,
         'Raising it lets acceleration tilt the estimate less, and gyro error tilt it more.',

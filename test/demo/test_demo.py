@@ -11,6 +11,7 @@ import pytest
 from PIL import Image
 
 from hybrid_attitude_observer.demo import log as demo_log
+from hybrid_attitude_observer.demo import words
 from hybrid_attitude_observer.logs.recording import Recording, Reference
 from support.dds import PATIENCE
 from support.paths import executable
