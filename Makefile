@@ -15,6 +15,7 @@ else
   STAMP := .venv/wheels
   EXTRAS := test,ros
   TF := $(STAMP).tf
+  PX4 := $(STAMP).px4
 endif
 
 # LOG reaches the shell as a variable, so that any file name stays a file name.
@@ -32,7 +33,7 @@ demo: $(STAMP).package $(TF)
 check: lint
 	$(BIN)/python -m pytest --quiet --numprocesses auto -m 'not dds and not slow'
 
-test: lint $(TF)
+test: lint $(TF) $(PX4)
 	$(BIN)/hybrid_attitude --version
 	$(BIN)/python -m pytest
 	HYBRID_ATTITUDE_UNCOMPILED=1 $(BIN)/python -m pytest $(PER_SAMPLE_TESTS)
@@ -64,3 +65,8 @@ $(STAMP).tf: | $(STAMP).package
 	@echo 'Building the TF message.'
 	@tools/tf2_msgs/install.sh .venv >.venv/tf.log 2>&1 && touch $@ || \
 	  echo 'The TF message did not build (see .venv/tf.log). Everything but /tf still runs.'
+
+$(STAMP).px4: | $(STAMP).package
+	@echo "Building PX4's messages for the tests."
+	@tools/px4_msgs/install.sh .venv >.venv/px4.log 2>&1 || { tail -n 20 .venv/px4.log; exit 1; }
+	@touch $@

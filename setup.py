@@ -102,6 +102,7 @@ setup(
         'librt>=0.17',
         # The command line imports these when it needs them. The nodes never do.
         'matplotlib',
+        'openpyxl',
         'pillow',
         'plotly',
         'pymavlink',
@@ -122,6 +123,7 @@ setup(
             f'observer_node = {NAME}.executables:observer_node',
             f'complementary_filter_node = {NAME}.executables:complementary_filter_node',
             f'controller_node = {NAME}.executables:controller_node',
+            f'px4_bridge_node = {NAME}.executables:px4_bridge_node',
             f'rig_node = {NAME}.executables:rig_node',
         ],
     },

@@ -1,16 +1,4 @@
 #!/bin/sh
 # Build tf2_msgs/TFMessage into the virtual environment $1, so that the ROS wheels can publish /tf.
-set -eu
-venv=$(cd "$1" && pwd)
-here=$(cd "$(dirname "$0")" && pwd)
-build=$(mktemp -d)
-trap 'rm -rf "$build"' EXIT
-
-command -v c++ >/dev/null || { echo 'There is no C++ compiler.'; exit 1; }
-export PATH="$venv/bin:$PATH" AMENT_PREFIX_PATH="$venv"
-command -v cmake >/dev/null || python -m pip install 'cmake<4'
-python -m pip install -r "$here/requirements.txt"
-cmake -S "$here" -B "$build" -DCMAKE_PREFIX_PATH="$venv" -DCMAKE_INSTALL_PREFIX="$venv" \
-  -DCMAKE_INSTALL_LIBDIR=lib -DPython3_EXECUTABLE="$venv/bin/python" -DBUILD_TESTING=OFF
-cmake --build "$build" --parallel 2
-cmake --install "$build"
+here=$(dirname "$0")
+exec "$here/../install_messages.sh" "$1" "$here"

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from dataclasses import dataclass
 
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import PoseStamped
@@ -14,19 +15,29 @@ from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
 from ...control.law import Gains
+from ...control.motor_map import MotorMap
 from ...control.vehicle import Vehicle
+from ...settings.declaration import Declared, setting
 from ...simulation.imu import ImuModel, Sample
 from ...simulation.rig import PERIOD, Rig, Scene
 from .. import parameters, running
 from ..messages import OUTPUT, set_quaternion, set_vector, to_stamp
 from ..transforms import RotationBroadcaster
 from .markers import RigMarkers
+from .px4_link import SimulatorLink
 
 WORLD_FRAME = 'odom'
 IMU_FRAME = 'imu_link'  # the observer's estimate goes to this frame
 TRUE_FRAME = 'rig_truth'
 DISPLAY_EVERY = 5  # samples
 NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+@dataclass(frozen=True)
+class Connection(Declared):
+    px4_port: int = setting(
+        0, "Stand behind PX4's simulator link on this TCP port, usually 4560. 0 uses ROS topics.", low=0, high=65535
+    )
 
 
 class RigNode(Node):
@@ -37,17 +48,23 @@ class RigNode(Node):
         vehicle = Vehicle(**parameters.declare(self, Vehicle))
         model = ImuModel(**parameters.declare(self, ImuModel))
         self._rig = Rig(vehicle, model, Scene(**parameters.declare(self, Scene)))
+        port = Connection(**parameters.declare(self, Connection)).px4_port
+        wiring = parameters.declare(self, MotorMap)
+        self._px4 = SimulatorLink(port, MotorMap(**wiring)) if port else None
         parameters.warn_of_unknown(self, Gains.declarations())  # one file serves the controller too
         self._epoch = self.get_clock().now().nanoseconds * 1e-9
         self._imu, self._mag, self._truth = Imu(), MagneticField(), PoseStamped()
         self._describe_sensors(model)
         self._markers = RigMarkers(vehicle, WORLD_FRAME)
-        self._imu_out = self.create_publisher(Imu, 'imu/data_raw', OUTPUT)
-        self._mag_out = self.create_publisher(MagneticField, 'imu/mag', OUTPUT)
+        if self._px4:
+            self.get_logger().info(f'waiting for PX4 on TCP port {port}')
+        else:
+            self._imu_out = self.create_publisher(Imu, 'imu/data_raw', OUTPUT)
+            self._mag_out = self.create_publisher(MagneticField, 'imu/mag', OUTPUT)
+            self.create_subscription(Float64MultiArray, 'control/thrusts', self._on_thrusts, NEWEST)
         self._truth_out = self.create_publisher(PoseStamped, 'rig/truth', OUTPUT)
         self._markers_out = self.create_publisher(MarkerArray, 'rig/markers', 1)
         self._tf = RotationBroadcaster(self)
-        self.create_subscription(Float64MultiArray, 'control/thrusts', self._on_thrusts, NEWEST)
         self._offer('rig/push', self._rig.push)
         self._offer('rig/upset_gyro', self._rig.upset_gyro)
         self.create_timer(PERIOD, self._on_tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
@@ -76,7 +93,10 @@ class RigNode(Node):
     def _on_tick(self) -> None:
         sample = self._rig.step()
         stamp = to_stamp(self._epoch + sample.t)
-        self._publish_sensors(stamp, sample)
+        if self._px4:
+            self._exchange(self._px4, sample)
+        else:
+            self._publish_sensors(stamp, sample)
         attitude = self._rig.body.attitude
         self._truth.header.stamp = stamp
         set_quaternion(self._truth.pose.orientation, attitude)
@@ -86,6 +106,13 @@ class RigNode(Node):
                 self._tf.send(stamp, WORLD_FRAME, TRUE_FRAME, attitude)
             if self._markers_out.get_subscription_count():
                 self._markers_out.publish(self._markers.draw(stamp, attitude, self._rig.thrusts))
+
+    def _exchange(self, px4: SimulatorLink, sample: Sample) -> None:
+        was_connected = px4.connected
+        px4.exchange(self._epoch + sample.t, sample)
+        self._rig.command(px4.thrusts)
+        if px4.connected != was_connected:
+            self.get_logger().info('PX4 has connected' if px4.connected else 'PX4 has gone, so the rotors stop')
 
     def _publish_sensors(self, stamp: Time, sample: Sample) -> None:
         self._imu.header.stamp = self._mag.header.stamp = stamp

@@ -1,0 +1,1 @@
+"""px4_bridge_node. Only this folder needs px4_msgs."""
