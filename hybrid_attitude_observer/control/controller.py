@@ -42,6 +42,11 @@ class Controller:
     def armed(self) -> bool:
         return self._flight is not None
 
+    @property
+    def setpoint(self) -> Quat | None:
+        """The attitude that it is steering to, or None while it is disarmed."""
+        return (self._setpoint or self._flight.reference.goal) if self._flight else None
+
     def objection(self, now: float) -> str:
         """Why arming would be refused now, or nothing."""
         return self._monitor.objection(now) or self._excess_tilt()

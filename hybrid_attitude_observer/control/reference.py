@@ -28,6 +28,10 @@ class Reference:
         self._speeds = so3.ZERO
         self._goal = (0.0, 0.0, self._angles[2])
 
+    @property
+    def goal(self) -> Quat:
+        return angles.join(self._goal)
+
     def aim(self, setpoint: Quat) -> None:
         self._goal = angles.split(setpoint)
 

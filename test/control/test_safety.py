@@ -179,3 +179,11 @@ def test_no_input_gives_a_thrust_outside_the_limits(samples, w):
     for stamp, rate in samples:
         thrusts = bench.feed(DT, stamp=stamp, rate=rate).controller.command.thrusts
         assert all(0.0 <= thrust <= 5.5 for thrust in thrusts)
+
+
+def test_it_tells_its_setpoint_only_while_armed():
+    bench = Bench(angles.join((0.2, 0.0, 1.0)))
+    assert bench.controller.setpoint is None
+    assert bench.armed().controller.setpoint == pytest.approx(angles.join((0.0, 0.0, 1.0)))
+    bench.controller.aim(rolled(10))
+    assert bench.controller.setpoint == pytest.approx(rolled(10))

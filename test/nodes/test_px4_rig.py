@@ -40,10 +40,11 @@ def test_the_link_speaks_px4s_axes_and_holds_its_last_output(ros, port, codec):
     link = SimulatorLink(port, MotorMap(**RIG_WIRING))
 
     def until(condition):
-        ros.wait(lambda: link.exchange(12.5, SAMPLE) or condition())
+        ros.wait(lambda: link.receive() or condition())
 
     with socket.create_connection((LOOPBACK, port), timeout=60) as px4:
         until(lambda: link.connected)
+        link.send(12.5, SAMPLE)
         m = codec.parse_buffer(px4.recv(4096))[0]
         assert (m.time_usec, m.xgyro, m.ygyro, m.zgyro) == (12_500_000, 1, -2, -3)
         assert (m.xacc, m.yacc, m.zacc, m.xmag, m.ymag, m.zmag) == pytest.approx((0.5, -1, -9.75, 0.2, -0.1, 0.45))
@@ -51,7 +52,8 @@ def test_the_link_speaks_px4s_axes_and_holds_its_last_output(ros, port, codec):
         px4.sendall(b'noise' + running)
         until(lambda: any(link.thrusts))
         for _ in range(50):
-            link.exchange(12.5, SAMPLE)
+            link.receive()
+            link.send(12.5, SAMPLE)
         assert link.thrusts == pytest.approx(RIG_WIRING['thrust_curve'][1:7])
         px4.sendall(outputs(codec, [0.5] * 6, armed=False))
         until(lambda: not any(link.thrusts))

@@ -51,6 +51,7 @@ class RigNode(Node):
         port = Connection(**parameters.declare(self, Connection)).px4_port
         wiring = parameters.declare(self, MotorMap)
         self._px4 = SimulatorLink(port, MotorMap(**wiring)) if port else None
+        self._was_connected = False
         parameters.warn_of_unknown(self, Gains.declarations())  # one file serves the controller too
         self._epoch = self.get_clock().now().nanoseconds * 1e-9
         self._imu, self._mag, self._truth = Imu(), MagneticField(), PoseStamped()
@@ -91,10 +92,12 @@ class RigNode(Node):
             self.get_logger().warning(text, throttle_duration_sec=1.0)
 
     def _on_tick(self) -> None:
+        if self._px4:
+            self._follow(self._px4)
         sample = self._rig.step()
         stamp = to_stamp(self._epoch + sample.t)
         if self._px4:
-            self._exchange(self._px4, sample)
+            self._px4.send(self._epoch + sample.t, sample)
         else:
             self._publish_sensors(stamp, sample)
         attitude = self._rig.body.attitude
@@ -107,11 +110,11 @@ class RigNode(Node):
             if self._markers_out.get_subscription_count():
                 self._markers_out.publish(self._markers.draw(stamp, attitude, self._rig.thrusts))
 
-    def _exchange(self, px4: SimulatorLink, sample: Sample) -> None:
-        was_connected = px4.connected
-        px4.exchange(self._epoch + sample.t, sample)
+    def _follow(self, px4: SimulatorLink) -> None:
+        px4.receive()
         self._rig.command(px4.thrusts)
-        if px4.connected != was_connected:
+        if px4.connected != self._was_connected:
+            self._was_connected = px4.connected
             self.get_logger().info('PX4 has connected' if px4.connected else 'PX4 has gone, so the rotors stop')
 
     def _publish_sensors(self, stamp: Time, sample: Sample) -> None:

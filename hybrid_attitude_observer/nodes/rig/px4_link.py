@@ -38,17 +38,31 @@ class SimulatorLink:
     def connected(self) -> bool:
         return self._peer is not None
 
-    def exchange(self, stamp: float, sample: Sample) -> None:
-        """Send a sample, which also advances PX4's clock to `stamp`, and take in PX4's outputs. It never blocks."""
+    def receive(self) -> None:
+        """Take in PX4's outputs, or its connection. Nothing here blocks."""
         try:
             if self._peer is None:
                 self._peer = self._accept()
-            self._receive(self._peer)
-            self._peer.sendall(self._encode(stamp, sample))
-        except OSError:  # nobody has connected yet, or PX4 has gone or stopped reading
+            data = self._peer.recv(1 << 16)
+        except BlockingIOError:
+            return
+        except OSError:
+            data = b''
+        if not data:
+            self._hang_up()
+            return
+        for message in self._codec.parse_buffer(data) or ():
+            if message.get_type() == 'HIL_ACTUATOR_CONTROLS':
+                armed = message.mode & self._dialect.MAV_MODE_FLAG_SAFETY_ARMED
+                self.thrusts = self._motors.thrusts(message.controls) if armed else NO_THRUST
+
+    def send(self, stamp: float, sample: Sample) -> None:
+        """The sample also advances PX4's clock to `stamp`."""
+        try:
             if self._peer:
-                self._peer.close()
-            self._peer, self.thrusts = None, NO_THRUST
+                self._peer.sendall(self._encode(stamp, sample))
+        except OSError:  # PX4 has gone, or has long stopped reading
+            self._hang_up()
 
     def _accept(self) -> socket.socket:
         peer, _ = self._server.accept()
@@ -56,17 +70,10 @@ class SimulatorLink:
         peer.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         return peer
 
-    def _receive(self, peer: socket.socket) -> None:
-        try:
-            data = peer.recv(1 << 16)
-        except BlockingIOError:
-            return
-        if not data:
-            raise ConnectionResetError
-        for message in self._codec.parse_buffer(data) or ():
-            if message.get_type() == 'HIL_ACTUATOR_CONTROLS':
-                armed = message.mode & self._dialect.MAV_MODE_FLAG_SAFETY_ARMED
-                self.thrusts = self._motors.thrusts(message.controls) if armed else NO_THRUST
+    def _hang_up(self) -> None:
+        if self._peer:
+            self._peer.close()
+        self._peer, self.thrusts = None, NO_THRUST
 
     def _encode(self, stamp: float, sample: Sample) -> bytes:
         message = self._codec.hil_sensor_encode(
