@@ -145,15 +145,17 @@ def estimate(
     mag: ArrayLike | None = None,
     *,
     velocity: ArrayLike | None = None,
+    receipt: ArrayLike | None = None,
     progress: Callable[[int], object] | None = None,
     **settings: Any,
 ) -> Estimate:
     """Run `AttitudeFilter` over N times and N × 3 samples. A NaN row in mag or velocity is no new sample.
 
+    `receipt` holds the N times of arrival, on any clock. They tell a step of the clock from a gap in the data.
     `progress` is called now and then with the number of rows done.
     """
     pipeline = build_pipeline(Settings.from_mapping(settings))
-    columns = _columns(t, gyro=gyro, accel=accel, mag=mag, velocity=velocity)
+    columns = _columns(t, gyro=gyro, accel=accel, mag=mag, velocity=velocity, receipt=receipt)
     out = np.empty((len(columns[0]), batch.WIDTH))
     blank = np.zeros(_CHUNK * batch.WIDTH)
     for start in range(0, len(out), _CHUNK):
@@ -174,8 +176,11 @@ def _columns(t: ArrayLike, **vectors: ArrayLike | None) -> list[np.ndarray]:
             raise InputError(f'{name} must be an array of numbers') from None
         if name == 't' and column.ndim != 1:
             raise InputError(f't has the shape {column.shape}, but must hold one time for each sample')
-        if values is None and name in ('mag', 'velocity'):
+        if values is None and name in ('mag', 'velocity', 'receipt'):
             column = np.empty(0)
+        elif name == 'receipt':
+            if column.shape != columns[0].shape:
+                raise InputError(f'receipt has the shape {column.shape}, but must hold one time for each sample')
         elif columns and column.size == len(columns[0]) == 0:
             column = np.empty((0, 3))
         elif columns and column.shape != (len(columns[0]), 3):

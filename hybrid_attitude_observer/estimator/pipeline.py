@@ -24,6 +24,7 @@ from .inputs.intake import Intake
 from .profile import UNKNOWN_HEADING, Profile
 
 _GREATEST_SPEED: Final = 1e4  # m/s; faster than an orbit
+_REPORT_STEP: Final = 0.1  # s between looks at the profile's flags
 
 
 class Pipeline:
@@ -43,7 +44,7 @@ class Pipeline:
     def step(self, t: float, gyro: Vec, accel: Vec, mag: Vec, velocity: Vec) -> None:
         """Take one raw sample. Any floats at all may come in; `MISSING` means no new field or velocity."""
         intake, profile = self.intake, self.profile
-        intake.take(t, gyro, accel, mag)
+        self.stepped = intake.take(t, gyro, accel, mag)
         if intake.accel_scale.changed:
             intake.accel_scale.changed = False
             profile.start_over()
@@ -51,12 +52,12 @@ class Pipeline:
             profile.suspect()
         if dot(velocity, velocity) < _GREATEST_SPEED * _GREATEST_SPEED:
             profile.see_velocity(unrotate(self.world, velocity))
-        if intake.gyro_alive:
+        if intake.gyro_alive and self.stepped:
             accel = intake.accel if intake.has_accel else (nan, nan, nan)
             profile.update(intake.dt, intake.gyro, accel, intake.mag if intake.has_mag else (nan, nan, nan))
             self.attitude = multiply(self.world, profile.attitude) if self._turned else profile.attitude
         self.valid = intake.gyro_alive and profile.started and intake.accel_scale.has_gravity
-        if intake.findings.now - self._reported_at > 0.1:
+        if intake.findings.now - self._reported_at > _REPORT_STEP:
             self._report()
 
     def see_field(self, stamp: float, field: Vec) -> None:
@@ -106,6 +107,7 @@ class Pipeline:
     def _report(self) -> None:
         findings, profile = self.intake.findings, self.profile
         self._reported_at = findings.now
+        self.intake.gyro_bias = profile.gyro_bias
         findings.report_if(profile.field_disturbed, kind.FIELD_DISTURBED)
         findings.report_if(profile.field_offset, kind.FIELD_OFFSET)
         findings.report_if(profile.field_steep, kind.FIELD_STEEP)

@@ -1,11 +1,15 @@
 """Simulated IMU streams with a known attitude, and the errors of an estimate of it."""
 
 from dataclasses import dataclass
+from types import SimpleNamespace
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
 from hybrid_attitude_observer import estimate
+from hybrid_attitude_observer.estimator.filter import build_pipeline
+from hybrid_attitude_observer.estimator.inputs.advice import describe
+from hybrid_attitude_observer.settings.filter import Settings
 
 GRAVITY = np.array([0.0, 0.0, 9.81])
 FIELD = np.array([0.0, 20e-6, -45e-6])
@@ -77,3 +81,22 @@ def pulse(start, end, value):
 
 def codes(result):
     return {finding.code for finding in result.findings}
+
+
+def quantised(values, step):
+    """As a converter with this step reads them, after a calibration that has moved its zero."""
+    return (np.round(values / step + 0.3) - 0.3) * step
+
+
+def taken(t, gyro, accel, mag=None, receipt=None, **settings):
+    """What the intake alone makes of each row: its time step, whether it broke the stream, and the findings."""
+    intake, dt, broken = build_pipeline(Settings(**settings)).intake, [], []
+    mag = np.full_like(gyro, np.nan) if mag is None else mag
+    receipt = np.full(len(t), np.nan) if receipt is None else receipt
+    for row in np.column_stack([receipt, t, gyro, accel, mag]).tolist():
+        intake.clock.receipt = row[0]
+        intake.take(row[1], tuple(row[2:5]), tuple(row[5:8]), tuple(row[8:]))
+        dt.append(intake.dt)
+        broken.append(intake.broken)
+    findings = describe(intake.findings, current=False)
+    return SimpleNamespace(dt=np.array(dt), broken=np.array(broken), findings=findings, intake=intake)

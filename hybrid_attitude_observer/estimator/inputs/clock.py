@@ -1,112 +1,165 @@
 """From stamps, as drivers really write them, to time steps that are safe to integrate."""
 
-import math
+from math import inf, isnan, nan
 from typing import Final
 
 from ...so3 import clamp
-from .findings import BAD_STAMPS, CLOCK_JUMP, DROPPED_SAMPLES, GAP, ODD_RATE, Findings
+from .arrivals import Arrivals
+from .bursts import Bursts
+from .drops import Drops
+from .findings import BAD_STAMPS, BURSTS, CLOCK_JUMP, DROPPED_SAMPLES, GAP, ODD_RATE, Findings
+from .limits import LONGEST_BRIDGE, LONGEST_PERIOD, SHORTEST_GAP
 
-SHORTEST_GAP: Final = 0.1  # s; across less than this, the latest rate is a good guess
-LONGEST_STEP: Final = 0.5  # s; across more than this, it is none
-_STALL: Final = 10  # samples; fewer equal stamps are a batch that was stamped on arrival
+_ASSUMED_PERIOD: Final = 0.01  # s, until the stamps show it
+_MEMORY: Final = 100.0  # steps in the mean period
+_GAP_PERIODS: Final = 4.0  # a shorter step is jitter, or a few lost samples
+_SUDDEN: Final = 1.5  # times the step before; a second long step like the first is a slower rate
+_LEAST_JUMP: Final = 0.05  # s; the times of arrival jitter too much to show a smaller one
+_STALL: Final = 10  # samples with no later stamp; fewer are a batch that was stamped on arrival
+_SLOW: Final = 0.125  # s; IMUs run at 8 Hz
+_FAST: Final = 5e-5  # to 20 kHz
+_SLOW_STEPS: Final = 5  # in a row, before the rate is called odd
+_FAST_STEPS: Final = 256  # more than a driver's buffer holds at its start
 
 
 class Clock:
     def __init__(self, constant_dt: float, findings: Findings) -> None:
-        self.period = constant_dt if constant_dt > 0.0 else 0.01  # s, learned
-        self.broken = False  # whether the latest sample came after a gap or a jump
-        self.receipt = math.nan  # when it arrived, if the caller knows
-        self.dropped = 0.0
+        self.period = constant_dt if constant_dt > 0.0 else _ASSUMED_PERIOD  # s, learned
+        self.broken = False  # whether an unknown time, or a long one, has passed before the latest sample
+        self.receipt = nan  # when the next sample arrived, in s on any steady clock, if the caller knows
         self._constant_dt = constant_dt
         self._findings = findings
-        self._stamp = math.nan
-        self._last_receipt = math.nan
+        self._arrivals = Arrivals()
+        self._bursts = Bursts()
+        self._drops = Drops()
+        self._stamp = nan
+        self._last_receipt = nan
         self._begun = False
         self._steps = 0.0
-        self._share = 1.0  # of the latest step in the running means
-        self._stalls = 0
-        self._batch = 0.0  # samples since the stamp last advanced
+        self._gain = 1.0  # of the latest step in the running means
         self._delta = 0.0
-        self._tick = 0.0  # the mean of the steps that were like the one before
-        self._regularity = 0.0  # the share of such steps
-        self._loss = 0.0
+        self._odd_steps = 0
+        self._stalls = 0
+        self._before_jump = nan  # for one sample: the stamp that the jumped one would have had,
+        self._on_time = False  # and whether it arrived on time
+
+    @property
+    def dropped(self) -> float:
+        return self._drops.count
+
+    def stalled(self) -> bool:
+        """Whether the stamps have stopped telling the time."""
+        return self._stalls >= _STALL
 
     def advance(self, stamp: float) -> float:
         """The time to integrate over, up to the sample with this stamp."""
-        delta = stamp - self._stamp
         waited = self.receipt - self._last_receipt
         self._last_receipt = self.receipt
         self.broken = False
         if not self._begun:
-            self._begun = True
-            self._stamp = stamp
+            self._begun, self._stamp = True, stamp
             return 0.0
+        if not isnan(self._before_jump):
+            self._settle_jump(stamp)
+        delta = stamp - self._stamp
         if self._constant_dt > 0.0:
             self._stamp = stamp
-            self.broken = abs(delta) > LONGEST_STEP + 4.0 * self.period
+            self.broken = abs(delta) > LONGEST_BRIDGE + _GAP_PERIODS * self.period
             return self._constant_dt
-        if 0.0 < delta < 1e300 and self._stalls < _STALL:
-            self._stamp = stamp
-            self._stalls, self._batch = 0, 0.0
-            return self._step(delta)
-        return self._without_progress(stamp, delta, waited)
+        if _LEAST_JUMP < abs(delta - self.period) < inf and not self.stalled():
+            if self._arrivals_refute(delta, waited):
+                return self._jump(stamp, delta - self.period, self.period)
+            if delta < -SHORTEST_GAP:
+                self.broken = True
+                return self._jump(stamp, delta, 0.0)
+        if not 0.0 < delta < inf:
+            return self._stall(stamp, waited)
+        if waited >= 0.0 and delta < LONGEST_PERIOD:
+            self._arrivals.see(delta, waited)
+        self._stamp = stamp
+        stalled, self._stalls = self._stalls >= _STALL, 0
+        bursts = self._bursts
+        was_bursty = bursts.active
+        bursts.see(delta)
+        if bursts.active:
+            self.broken = stalled and not was_bursty  # the rate was guessed until now
+            return self._spread(delta)
+        if was_bursty:
+            return self._step(delta) + bursts.flush()
+        return self._guess(waited) if stalled else self._step(delta)
 
     def _step(self, delta: float) -> float:
-        usual = 4.0 * self.period
-        if self._steps < 100.0:
-            self._steps += 1.0
-            self._share = 1.0 / self._steps
-        self._count_drops(delta, self._share)
-        if delta > SHORTEST_GAP and delta > usual and delta > 1.5 * self._delta and self._steps > 1.0:
-            self._delta = delta
-            self.broken = True
-            self._findings.report(GAP)
-            return delta if delta <= LONGEST_STEP else 0.0
+        sudden = delta > _SUDDEN * self._delta
         self._delta = delta
-        self.period += (min(delta, 2.0) - self.period) * self._share
-        if self._steps > 5.0 and not 5e-5 < self.period < 0.125:
-            self._findings.report(ODD_RATE)
-        return delta if delta <= 2.0 else 0.0
-
-    def _count_drops(self, delta: float, share: float) -> None:
-        """Where stamps are mostly regular, a long step means lost samples, unless short ones make up for it."""
-        lost = 0.0
-        if abs(delta - self._delta) < 0.2 * delta:
-            self._regularity += (1.0 - self._regularity) * share
-            self._tick += (delta - self._tick) * (0.05 if self._tick > 0.0 else 1.0)
-        else:
-            self._regularity -= self._regularity * share
-        if self._regularity > 0.5 and 0.2 * self._tick < abs(delta - self._tick) < SHORTEST_GAP:
-            lost = min(delta / self._tick - 1.0, 10.0)
-            self.dropped = max(self.dropped + lost, 0.0)
-        self._loss += (lost - self._loss) * 0.002
-        if lost > 0.5 and self._loss > 0.05:
+        if self._steps < _MEMORY:
+            self._steps += 1.0
+            self._gain = 1.0 / self._steps
+        if self._drops.too_many(delta, self._gain) and self._steps >= _MEMORY:
             self._findings.report(DROPPED_SAMPLES)
+        if sudden and delta > SHORTEST_GAP:
+            if self._steps == 1.0:  # a slow sensor, or one that took a while to start
+                self.broken, self.period = delta > LONGEST_BRIDGE, SHORTEST_GAP
+                return delta if delta <= LONGEST_PERIOD else 0.0
+            if delta > _GAP_PERIODS * self.period:
+                return self._gap(delta)
+        self.period += (min(delta, LONGEST_PERIOD) - self.period) * self._gain
+        if _FAST < self.period < _SLOW or _FAST < delta < _SLOW:
+            self._odd_steps = 0
+            return delta if delta <= LONGEST_PERIOD else 0.0
+        self._odd_steps += 1
+        self._findings.report_if(self._odd_steps > (_SLOW_STEPS if delta > _FAST else _FAST_STEPS), ODD_RATE)
+        return delta if delta <= LONGEST_PERIOD else 0.0
 
-    def _without_progress(self, stamp: float, delta: float, waited: float) -> float:
-        """A repeated, earlier or non-finite stamp; or a good one that follows many of those."""
-        stalled = self._stalls >= _STALL
-        self._batch += 1.0
-        if -1e300 < delta < -SHORTEST_GAP and not stalled:
+    def _gap(self, delta: float) -> float:
+        self.broken = True
+        self._findings.report_size(GAP, delta)
+        if delta <= LONGEST_BRIDGE:
+            return delta
+        self._before_jump, self._on_time = self._stamp - delta, False
+        return 0.0
+
+    def _spread(self, delta: float) -> float:
+        self.period = self._bursts.period
+        self._drops.forget()
+        self._findings.report_if(self._bursts.harmful(), BURSTS)
+        return self._bursts.spread(delta)
+
+    def _arrivals_refute(self, delta: float, waited: float) -> bool:
+        if 0.0 <= delta <= _SUDDEN * self.period or self._bursts.active or self._bursts.is_pause(delta):
+            return False
+        return self._stalls == 0 and self._arrivals.refute(delta - self.period, waited, self.period)
+
+    def _jump(self, stamp: float, size: float, dt: float) -> float:
+        self._findings.report_size(CLOCK_JUMP, size)
+        self._before_jump, self._stamp, self._on_time = self._stamp + dt, stamp, dt > 0.0
+        return dt
+
+    def _settle_jump(self, stamp: float) -> None:
+        """The sample after a jump shows whether the clock has moved, or one stamp was wild."""
+        before, self._before_jump = self._before_jump, nan
+        if abs(stamp - before - self.period) < min(abs(stamp - self._stamp - self.period), LONGEST_BRIDGE):
+            self._stamp = before
+        elif self._on_time:  # so it is with a bag that loops, too, and a player that skips a gap
+            self.broken = abs(self._stamp - before) > LONGEST_BRIDGE
+
+    def _stall(self, stamp: float, waited: float) -> float:
+        """A stamp that is repeated, a little earlier, or not a number."""
+        unset = (stamp == 0.0 and self._stamp == 0.0) or not abs(self._stamp) < inf
+        self._stalls = _STALL if unset else min(self._stalls + 1, _STALL)
+        if waited >= 0.0:
+            self._arrivals.see(0.0, waited)
+        self._bursts.see(0.0)
+        if self.stalled():
             self._stamp = stamp
-            self.broken = True
-            self._findings.report(CLOCK_JUMP)
-            return 0.0
-        if stalled and 0.0 < delta < 1e300:
-            self._stalls -= 1
-            if math.isnan(waited) and delta < 2.0:  # coarse stamps still show the rate
-                self.broken = not 0.5 * delta < self.period * self._batch < 2.0 * delta
-                self.period = delta / self._batch
-            self._batch = 0.0
-        else:
-            self._stalls = min(self._stalls + (_STALL if stamp == 0.0 and delta == 0.0 else 1), _STALL + 2)
-        if self._stalls < _STALL and not stalled and abs(self._stamp) < 1e300:
-            return 0.0  # the next good stamp makes up for it
-        self._stamp = stamp
-        self._findings.report(BAD_STAMPS)
-        if math.isnan(waited):
+            self._findings.report(BAD_STAMPS)
+        if self._bursts.active:
+            return self._spread(0.0)
+        return self._bursts.flush() + (self._guess(waited) if self.stalled() else 0.0)  # or the next makes up for it
+
+    def _guess(self, waited: float) -> float:
+        if isnan(waited):
             return self.period
-        self.broken = waited > LONGEST_STEP
-        waited = 0.0 if self.broken else clamp(waited, 0.0, LONGEST_STEP)
-        self.period += (waited - self.period) / 100.0
+        self.broken = waited > LONGEST_BRIDGE
+        waited = 0.0 if self.broken else clamp(waited, 0.0, LONGEST_BRIDGE)
+        self.period += (waited - self.period) / _MEMORY
         return waited

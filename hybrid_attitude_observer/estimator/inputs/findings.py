@@ -27,7 +27,9 @@ VELOCITY_REFUSED: Final = 21
 DIRECTION_LOST: Final = 22
 FIELD_OFFSET: Final = 23
 FIELD_BIAS_UNIT: Final = 24
-KINDS: Final = 25
+BURSTS: Final = 25
+ACCEL_SCALE: Final = 26
+KINDS: Final = 27
 
 HOLD: Final = 3.0  # s for which a finding outlasts its cause, so that a 1 Hz report cannot miss it
 
@@ -35,19 +37,29 @@ HOLD: Final = 3.0  # s for which a finding outlasts its cause, so that a 1 Hz re
 class Findings:
     def __init__(self) -> None:
         self.now = 0.0  # s of data so far
+        self.row = -1  # the latest sample's index,
+        self.stamp = 0.0  # and its stamp, as it was given
         self.counts = [0] * KINDS
-        self.first = [0.0] * KINDS
+        self.first = [0.0] * KINDS  # in s of data
         self.last = [0.0] * KINDS
+        self.first_rows = [0] * KINDS
+        self.first_stamps = [0.0] * KINDS
+        self.sizes = [0.0] * KINDS  # the largest so far, for the kinds that have one
 
     def report(self, kind: int) -> None:
         if self.counts[kind] == 0:
-            self.first[kind] = self.now
+            self.first[kind], self.first_rows[kind], self.first_stamps[kind] = self.now, self.row, self.stamp
         self.counts[kind] += 1
         self.last[kind] = self.now
 
     def report_if(self, condition: bool, kind: int) -> None:
         if condition:
             self.report(kind)
+
+    def report_size(self, kind: int, size: float) -> None:
+        self.report(kind)
+        if abs(size) > abs(self.sizes[kind]):
+            self.sizes[kind] = size
 
     def holds(self, kind: int) -> bool:
         return self.counts[kind] > 0 and self.now - self.last[kind] < HOLD

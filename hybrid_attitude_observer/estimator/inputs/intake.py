@@ -1,159 +1,143 @@
 """One raw sample in; a time step and usable vectors out, in the body frame and in SI units."""
 
-from math import isnan, nan
+from math import nan
 from typing import Final
 
-from ...so3 import GRAVITY, MISSING, ZERO, Vec, add_scaled, dot, exp, norm, scale, sub, unrotate
+from ...so3 import ZERO, Vec, add_scaled, norm, sub
 from ..profile import FIELD_TIMEOUT
-from . import findings as kind
-from .channel import PATIENCE, Channel, Saturation
+from .accelerometer import Accelerometer
+from .channel import is_empty
 from .clock import Clock
-from .correction import Correction
-from .findings import Findings
-from .turning import TurnCheck
-from .units import AccelScale
+from .consistency import Consistency
+from .findings import NO_FIELD, Findings
+from .gyro import Gyro
+from .halves import Halves
+from .limits import GREATEST_BIAS, SENSOR_TIMEOUT
+from .magnetometer import Magnetometer
+from .stillness import Stillness
 
-GREATEST_RATE: Final = 100.0  # rad/s; gyros end at 4000°/s, which is 70
-GREATEST_FORCE: Final = 35.0 * GRAVITY  # and accelerometers at 32 g
-_LEAST_RATE_RANGE: Final = 2.0  # their narrowest ranges are 125°/s and 2 g
-_LEAST_FORCE_RANGE: Final = 1.9 * GRAVITY
-_RATE_STEP: Final = 10.0  # rad/s; so great a change within one sample is an impact or a glitch
-_ABSURD_BIAS: Final = 300.0  # times the reading; a true one comes so near zero only for an instant, if ever
-_CHECK_STEP: Final = 0.037  # s between the checks that compare one sensor with another
+_CHECK_STEP: Final = 0.037  # s between the checks of one sensor against another; just short of 40 ms, for jitter
 
 
 class Intake:
     def __init__(self, constant_dt: float, gyro_factor: float, accel_factor: float, use_mag: bool) -> None:
         self.findings = findings = Findings()
         self.clock = Clock(constant_dt, findings)
-        self.gyro_correction = Correction()
-        self.accel_correction = Correction()
-        self.mag_correction = Correction()
-        self.mag_delay = 0.0
-        self.gyro_channel = Channel(findings, kind.GYRO_MISSING, kind.GYRO_FROZEN, -1.0, 1e4)
-        self.accel_channel = Channel(findings, kind.ACCEL_MISSING, kind.ACCEL_FROZEN, 1e-30, 1e7)
-        self.mag_channel = Channel(findings, kind.FIELD_MISSING, kind.FIELD_FROZEN, 1e-30, 1e30)
-        self.accel_scale = AccelScale(accel_factor, findings)
+        self._gyro = gyro = Gyro(gyro_factor, findings)
+        self._accel = accel = Accelerometer(accel_factor, findings)
+        self._mag = mag = Magnetometer(findings)
+        self.gyro_channel, self.gyro_correction = gyro.channel, gyro.correction
+        self.accel_channel, self.accel_correction = accel.channel, accel.correction
+        self.mag_channel, self.mag_correction = mag.channel, mag.correction
+        self.gyro_factor = gyro_factor
+        self.accel_scale = accel.unit
         self.use_mag = use_mag
+        self.mag_delay = 0.0
+        self.gyro_bias = ZERO  # as estimated, for turning a late field
 
         self.dt = 0.0  # these are the results of `take`
         self.gyro = ZERO  # the latest usable of each
         self.accel = ZERO
         self.mag = ZERO
-        self.has_accel = False  # whether that is the sample just taken
+        self.has_accel = False  # whether that is new
         self.has_mag = False
         self.gyro_alive = False
         self.broken = False  # whether the gyro may have missed a turn
 
-        self.gyro_factor = gyro_factor
-        self._gyro_at = -1e9
-        self._mag_at = 0.0
-        self._gyro_clipping = Saturation(_LEAST_RATE_RANGE)
-        self._accel_clipping = Saturation(_LEAST_FORCE_RANGE)
-        self._accel_turn = TurnCheck(must_move=False)
-        self._mag_turn = TurnCheck(must_move=True)
-        self._raw_accel = self._waiting_field = MISSING
-        self._turn = ZERO
-        self._unchecked = 0.0
-        self._too_fast = 0.0
+        self._halves = Halves(gyro.channel, accel.channel)
+        self._stillness = Stillness()
+        self._consistency = Consistency(findings)
+        self._unchecked = 0.0  # s since the latest check, and what has come in that time
+        self._unchecked_turn = ZERO
+        self._unchecked_mag = False
 
     def see_field(self, stamp: float, field: Vec) -> None:
-        if not (isnan(field[0]) and isnan(field[1]) and isnan(field[2])):
-            self._waiting_field = field
+        """A field that came apart from the IMU's samples. With a stamp of NaN it is placed by its arrival."""
+        if self.use_mag and not is_empty(field):
+            self._mag.keep(stamp, field)
 
-    def take(self, t: float, gyro: Vec, accel: Vec, mag: Vec) -> None:
-        """A field that is all NaN means that there is no new sample."""
-        if isnan(mag[0]) and isnan(mag[1]) and isnan(mag[2]):
-            mag, self._waiting_field = self._waiting_field, (nan, nan, nan)
-        self.dt = self.clock.advance(t)
-        self.broken = self.clock.broken
-        self.findings.now += self.dt
-        self._take_gyro(gyro)
-        self.has_accel = self._take_accel(accel)
-        self.has_mag = self.use_mag and not (isnan(mag[0]) and isnan(mag[1]) and isnan(mag[2])) and self._take_mag(mag)
-        self._turn = add_scaled(self._turn, self.gyro, self.dt)
-        self._unchecked += self.dt
+    def take(self, t: float, gyro: Vec, accel: Vec, mag: Vec) -> bool:
+        """A vector that is all NaN holds no new sample. Returns False if all was kept for the gyro's next."""
+        findings = self.findings
+        findings.row += 1
+        findings.stamp = t
+        split = self._halves.possible
+        if split:
+            self._halves.see(t, not is_empty(gyro), not is_empty(accel))
+            if is_empty(gyro):
+                return self._take_without_gyro(t, accel, mag)
+
+        self.dt = dt = self.clock.advance(t)
+        findings.now += dt
+        self.broken = self._gyro.take(gyro) or self.clock.broken
+        self.gyro, self.gyro_alive = self._gyro.rate, self._gyro.alive
+        self.has_accel = self._take_half(accel) if split else self._accel.take(accel)
+        self.accel = self._accel.force
+        if self._mag.apart or self.mag_delay != 0.0:
+            self.has_mag = self._place_field(t, mag)
+        else:
+            self.has_mag = self.use_mag and not is_empty(mag) and self._mag.take(mag)
+        if self.has_mag:
+            self.mag, self._unchecked_mag = self._mag.field, True
+
+        if self.gyro_channel.repeats > 0.0 and self.gyro_channel.noisy:
+            self.gyro_channel.resting = self._gyro.reads_rest(gyro) and self._others_rest()
+        self._unchecked_turn = add_scaled(self._unchecked_turn, self.gyro, dt)
+        self._unchecked += dt
         if self._unchecked >= _CHECK_STEP:
             self._check(self._unchecked)
-
-    def _take_gyro(self, raw: Vec) -> None:
-        findings = self.findings
-        if not self.gyro_channel.accepts(raw):
-            self._miss_gyro()
-            return
-        gyro = scale(raw, self.gyro_factor)
-        square = dot(gyro, gyro)
-        if square > GREATEST_RATE * GREATEST_RATE:
-            self._too_fast += 1.0
-            findings.report(kind.GYRO_MISSING)
-            self._miss_gyro()
-            return
-        if square > _LEAST_RATE_RANGE * _LEAST_RATE_RANGE and self._gyro_clipping.clipped(gyro, findings.now):
-            findings.report(kind.GYRO_SATURATED)
-            self.broken = True
-        if self.gyro_correction.active:
-            gyro = self.gyro_correction.apply(gyro)
-        change = sub(gyro, self.gyro)
-        if not self.gyro_alive or dot(change, change) > _RATE_STEP * _RATE_STEP:
-            self.broken = self.broken or self._gyro_at >= 0.0
-        self.gyro = gyro
-        self._gyro_at = findings.now
-        self.gyro_alive = True
-
-    def _miss_gyro(self) -> None:
-        self.gyro_alive = self.findings.now - self._gyro_at <= PATIENCE and not self.gyro_channel.frozen
-
-    def _take_accel(self, raw: Vec) -> bool:
-        if not self.accel_channel.accepts(raw):
-            return False
-        self._raw_accel = raw
-        if not self.accel_scale.has_gravity:
-            self.accel_scale.update(0.0, raw, 0.0)
-        accel = scale(raw, self.accel_scale.factor)
-        square = dot(accel, accel)
-        if square > _LEAST_FORCE_RANGE * _LEAST_FORCE_RANGE:
-            if square > GREATEST_FORCE * GREATEST_FORCE:
-                self.findings.report(kind.ACCEL_MISSING)
-                return False
-            self.findings.report_if(self._accel_clipping.clipped(accel, self.findings.now), kind.ACCEL_SATURATED)
-        self.accel = self.accel_correction.apply(accel) if self.accel_correction.active else accel
-        return self.accel_scale.has_gravity
-
-    def _take_mag(self, raw: Vec) -> bool:
-        if not self.mag_channel.accepts(raw):
-            return False
-        self._mag_at = self.findings.now
-        if self.mag_correction.active:
-            if dot(self.mag_correction.bias, self.mag_correction.bias) > _ABSURD_BIAS * _ABSURD_BIAS * dot(raw, raw):
-                self.findings.report(kind.FIELD_BIAS_UNIT)
-                return False
-            raw = self.mag_correction.apply(raw)
-            if not 1e-100 < dot(raw, raw) < 1e100:
-                return False
-        self.mag = unrotate(exp(scale(self.gyro, self.mag_delay)), raw) if self.mag_delay != 0.0 else raw
         return True
 
-    def _check(self, dt: float) -> None:
-        findings, rate = self.findings, norm(self._turn) / dt
-        if not self.gyro_alive:
-            self._accel_turn.interrupt()
-            self._mag_turn.interrupt()
-        self._accel_turn.turn(dt, self._turn)
-        self._mag_turn.turn(dt, self._turn)
-        self._turn = (0.0, 0.0, 0.0)
-        self._unchecked = 0.0
-        if not isnan(self._raw_accel[0]):
-            self.accel_scale.update(dt, self._raw_accel, rate)
-            self._accel_turn.see(self.accel)
-            self._raw_accel = (nan, nan, nan)
-        if findings.now - self._mag_at < dt and dot(self.mag, self.mag) > 0.0:
-            self._mag_turn.see(self.mag)
+    def _take_without_gyro(self, t: float, accel: Vec, mag: Vec) -> bool:
+        """Only the gyro's stamps advance the clock, since the two sensors' messages may overtake each other."""
+        self.dt = 0.0
+        self.broken = self.has_accel = self.has_mag = False
+        self.see_field(nan, mag)
+        if not is_empty(accel):
+            self._accel.keep(accel)
+        if not self._halves.gyro_overdue(t, max(SENSOR_TIMEOUT, 2.0 * self.clock.period)):
+            return False
+        self._accel.discard()
+        self.gyro_channel.skip(1)
+        self.gyro_alive = self._gyro.alive = False
+        return True
 
-        self._too_fast *= 0.97
-        field_lags = self._mag_turn.in_degrees > 0.3  # which is the gyro's fault, unless gravity vouches for it
-        in_degrees = self._accel_turn.in_degrees > 0.3 or (field_lags and self._accel_turn.match < 0.1)
-        findings.report_if(in_degrees or self._too_fast > 10.0, kind.GYRO_UNIT)
-        field_wrong = field_lags or self._mag_turn.mismatch > 0.4
-        findings.report_if(field_wrong and not findings.holds(kind.GYRO_UNIT), kind.FIELD_AXES)
-        silent = self.use_mag and findings.now - self._mag_at > FIELD_TIMEOUT and not self.mag_channel.frozen
-        findings.report_if(silent, kind.NO_FIELD)
+    def _take_half(self, accel: Vec) -> bool:
+        if not is_empty(accel):
+            self._accel.keep(accel)
+        return self._accel.release()
+
+    def _place_field(self, t: float, mag: Vec) -> bool:
+        self.see_field(nan, mag)
+        lost = self.broken or not self.gyro_alive
+        self._mag.timing.advance(self.findings.now, self.dt, sub(self.gyro, self.gyro_bias), lost)
+        return self._mag.release(nan if self.clock.stalled() else t, self.dt, self.mag_delay)
+
+    def _others_rest(self) -> bool:
+        stillness, now = self._stillness, self.findings.now
+        if self.gyro_channel.repeats == 1.0:
+            stillness.restart()
+        if self.has_accel:
+            stillness.see_accel(self.accel, now)
+        if self.has_mag:
+            stillness.see_field(self.mag, now)
+        return stillness.holds(now)
+
+    def _check(self, dt: float) -> None:
+        consistency, accel, rate = self._consistency, self._accel, norm(self._unchecked_turn) / dt
+        consistency.turn(dt, self._unchecked_turn, self.gyro_alive, self._gyro.too_fast)
+        if accel.unchecked:
+            self.accel_scale.update(dt, accel.raw, rate)
+            consistency.accel.see(self.accel)
+        if self._unchecked_mag:
+            consistency.field.see(self.mag)
+        consistency.report()
+        self._unchecked = self._gyro.too_fast = 0.0
+        self._unchecked_turn = (0.0, 0.0, 0.0)
+        self._unchecked_mag = accel.unchecked = False
+
+        turning = self.gyro_alive and rate > GREATEST_BIAS
+        self.accel_channel.resting = self.accel_channel.coarse and not turning
+        self.mag_channel.resting = self.mag_channel.coarse and not turning
+        silent = self.use_mag and self.findings.now - self._mag.heard_at > FIELD_TIMEOUT
+        self.findings.report_if(silent and not self.mag_channel.frozen, NO_FIELD)
