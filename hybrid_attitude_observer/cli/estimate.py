@@ -131,9 +131,9 @@ def _work(job: Job) -> tuple[str, str]:
         done = run_filter(log, job.settings, show, job.warnings)
     if not done.result.valid.any():
         error = f'{job.log}: no sample gave an attitude, so nothing is written: see the findings above'
-        return describe(str(job.log), facts(done), done.notes), error
+        return describe(str(job.log), facts(done), done.notes, done.verdict), error
     written = list(_write(job, done))
-    return describe(str(job.log), facts(done) + written, done.notes), ''
+    return describe(str(job.log), facts(done) + written, done.notes, done.verdict), ''
 
 
 def _write(job: Job, done: Run) -> Iterator[tuple[str, str]]:

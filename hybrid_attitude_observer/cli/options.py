@@ -53,7 +53,14 @@ def settings(args: argparse.Namespace) -> tuple[Settings, NodeSettings, list[str
     values: dict[str, Any] = {}
     for path in args.params:
         values.update(files.read(path))
-    return from_parameters({**values, **dict(args.set)})
+    values.update(args.set)
+    filter_settings, node, warnings = from_parameters(values)
+    if values.get('body_frame'):
+        warnings.append(
+            "body_frame takes the mounting from TF, which only the node reads, so this result is in the IMU's frame: "
+            'set mounting_rpy'
+        )
+    return filter_settings, node, warnings
 
 
 def _assignment(text: str) -> tuple[str, Any]:

@@ -89,5 +89,5 @@ def _text(reading: Reading, names: Container[str]) -> Iterator[tuple[Form, Seque
                 forms[values[2]] = Form(values[2], tuple(values[4:]), (1.0,) * len(values[4:]))
             elif name in forms and len(values) == len(forms[name].columns):
                 yield forms[name], values
-            elif name in forms:
+            elif name in forms and name != 'MSG':  # whose text may hold commas
                 reading.warn(_DAMAGED)

@@ -26,7 +26,15 @@ def _is_part_of(output: Path, source: Path) -> bool:
     if output.exists() and output.samefile(source):
         return True
     inside = source.is_dir() and output.resolve().parent.is_relative_to(source.resolve())
-    return inside and (output.suffix in ('.mcap', '.db3', '.zstd') or output.name == 'metadata.yaml')
+    if inside and (output.suffix in ('.mcap', '.db3', '.zstd') or output.name == 'metadata.yaml'):
+        return True
+    return inside and output.is_file() and output.suffix.lower() not in ('.html', '.yaml') and not _is_result(output)
+
+
+def _is_result(path: Path) -> bool:
+    """Whether this is an estimate from an earlier run. Any other table in a log's folder may be a sensor's."""
+    with path.open('rb') as file:
+        return file.read(22) == b't,qx,qy,qz,qw,roll_deg'
 
 
 @contextlib.contextmanager

@@ -32,9 +32,9 @@ class Options:
     mag: str | None = _option('NAME', 'the magnetometer, or none')
     velocity: str | None = _option('NAME', 'the velocity, or none')
     truth: str | None = _option('NAME', 'the ground truth, or none')
-    columns: str | None = _option('NAMES', "a CSV's columns in order, such as t,-,gx,gy,gz,ax,ay,az,mx,my,mz")
-    units: str | None = _option('UNITS', "a CSV's units, such as t=ms,gyro=deg/s,accel=g,mag=uT")
-    sample_rate: float | None = _option('HZ', "a CSV's rate, in place of its time column")
+    columns: str | None = _option('NAMES', "a table's columns in order, such as t,-,gx,gy,gz,ax,ay,az,mx,my,mz")
+    units: str | None = _option('UNITS', "a table's units, such as t=ms,gyro=deg/s,accel=g,mag=uT")
+    sample_rate: float | None = _option('HZ', "a table's rate, in place of its time column")
 
 
 @dataclasses.dataclass
@@ -43,6 +43,7 @@ class Reading:
     options: Options
     progress: Progress
     notes: list[Note] = dataclasses.field(default_factory=list)
+    assumed: dict[str, str] = dataclasses.field(default_factory=dict)  # see Recording
 
     def note(self, message: str) -> None:
         self._add(Note('info', message))
@@ -71,11 +72,11 @@ class Reading:
 
     def ignore_table_options(self) -> None:
         if self.options.columns or self.options.units or self.options.sample_rate:
-            self.warn('--columns, --units and --sample-rate are ignored, because this log is not a CSV')
+            self.warn('--columns, --units and --sample-rate are ignored, because this log is not a table')
 
-    def open(self) -> io.BufferedReader:
-        """The log's bytes. Reading them reports progress, even from inside a library."""
-        return io.BufferedReader(_WatchedFile(self.path, self.progress), 1 << 18)
+    def open(self, path: Path | None = None) -> io.BufferedReader:
+        """The bytes of the log, or of one of its files. Reading them reports progress, even from inside a library."""
+        return io.BufferedReader(_WatchedFile(path or self.path, self.progress), 1 << 18)
 
 
 class _WatchedFile(io.FileIO):
@@ -92,6 +93,11 @@ class _WatchedFile(io.FileIO):
 def listing(names: Sequence[str], most: int = 40) -> str:
     more = f' and {len(names) - most} more' if len(names) > most else ''
     return ', '.join(name[:120] for name in names[:most]) + more if names else 'nothing'
+
+
+def in_words(items: Sequence[str]) -> str:
+    """As 'a, b and c'."""
+    return ' and '.join(filter(None, [', '.join(items[:-1]), *items[-1:]]))
 
 
 def check_size(samples: int) -> None:

@@ -9,6 +9,8 @@ from ..errors import InputError
 from .reading import Note
 
 LONGEST_STEP = 10.0  # s; a longer step between two samples is a jump of the clock
+_LONGEST_GAP = 0.5  # s across which to interpolate
+_MOST_ROWS_LATE = 100
 
 
 class Reference(NamedTuple):
@@ -36,6 +38,12 @@ class Recording:
     declination: float | None = None  # rad, east positive, if the recorder stored it
     gyro_converted: bool = False  # whether the log stated the gyro's unit, so that rad/s is certain
     notes: list[Note] = dataclasses.field(default_factory=list)
+    velocity_variance: np.ndarray | None = None  # m²/s² on each axis, in the rows of `velocity`; NaN if not stated
+    receipt: np.ndarray | None = None  # s; when the recorder received each sample, if the log says
+    vehicle: str = ''  # the motion_model that suits the vehicle, if the log names one
+    assumed: dict[str, str] = dataclasses.field(default_factory=dict)  # the units of sources that state none
+    gyro_scaled: bool = False  # whether the log's own numbers were in another unit than rad/s
+    rejected: frozenset[str] = frozenset()  # the sensors of which the recorder itself marked samples as bad
 
     @property
     def has_field(self) -> bool:
@@ -82,24 +90,51 @@ def insist_on_samples(count: int) -> None:
         raise InputError('the log holds no IMU samples: record the gyro and the accelerometer')
 
 
+def time_order(t: np.ndarray) -> np.ndarray | None:
+    """The order of rows that a recorder wrote a little out of turn. None if there is nothing of the kind to mend.
+
+    Such rows fall back into the holes that they left. Those after a clock that jumped back would crowd the others.
+    """
+    if not np.any(t[1:] < t[:-1]) or not np.isfinite(t).all():
+        return None
+    order = np.argsort(t, kind='stable')
+    shift = abs(order - np.arange(len(t)))
+    steps = np.diff(t[order])
+    around = (shift[1:] > 0) | (shift[:-1] > 0)
+    return order if shift.max() <= _MOST_ROWS_LATE and steps[around].mean() > 0.75 * np.median(steps) else None
+
+
 def place(imu_times: np.ndarray, times: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """Put each sample in the row of the first IMU sample at or after it. The newest in a row stays."""
-    placed = np.full((len(imu_times), 3), np.nan)
+    """Put each sample in the row of the first IMU sample at or after it. The newest in a row stays.
+
+    Columns after the vector's three, such as its variance, go along.
+    """
+    placed = np.full((len(imu_times), values.shape[1]), np.nan)
     rows = np.searchsorted(_ascending(imu_times), times)
-    kept = (rows < len(imu_times)) & complete(values)
+    kept = (rows < len(imu_times)) & complete(values[:, :3])
     placed[rows[kept]] = values[kept]
     return placed
 
 
+def velocity_and_variance(placed: np.ndarray | None) -> tuple[np.ndarray | None, np.ndarray | None]:
+    """From three columns or four. A variance that is not positive is one that was not filled in."""
+    if placed is None or placed.shape[1] == 3:
+        return placed, None
+    stated = (placed[:, 3] > 0) & np.isfinite(placed[:, 3])
+    return placed[:, :3].copy(), np.where(stated, placed[:, 3], np.nan) if stated.any() else None
+
+
 def interpolate(imu_times: np.ndarray, times: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """An accelerometer that has times of its own, at those of the gyro. It is NaN beyond its ends."""
+    """An accelerometer that has times of its own, at those of the gyro. It is NaN in its gaps and beyond its ends."""
     kept = complete(values) & np.isfinite(times)
     if not kept.any():
         return np.full((len(imu_times), 3), np.nan)
     times = _ascending(times[kept])
     resampled = np.column_stack([np.interp(imu_times, times, column) for column in values[kept].T])
     margin = np.nan_to_num(usual_step(times))
-    resampled[(imu_times < times[0] - margin) | (imu_times > times[-1] + margin)] = np.nan
+    after = np.searchsorted(times, imu_times)
+    since, until = imu_times - np.append(-np.inf, times)[after], np.append(times, np.inf)[after] - imu_times
+    resampled[(np.minimum(since, until) > margin) & (since + until > max(_LONGEST_GAP, 5 * margin))] = np.nan
     return resampled
 
 

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import zipfile
 
 # The longer marks come first, since UTF-32's starts with UTF-16's.
 _MARKS = {
@@ -12,7 +13,7 @@ _MARKS = {
 }
 
 
-def decoded(file: io.BufferedReader) -> io.TextIOWrapper:
+def decoded(file: io.BufferedReader | zipfile.ZipExtFile) -> io.TextIOWrapper:
     """The file as text, with every kind of line end as one newline."""
     return io.TextIOWrapper(file, encoding=_encoding(file.peek(4096)[:4096]), errors='western')
 

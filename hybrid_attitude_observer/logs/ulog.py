@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, require
-from .autopilot import Flight, Series, to_recording
+from .autopilot import MOTION_MODELS, NO_SAMPLE, Flight, Series, to_recording
 from .reading import Reading
 from .recording import Recording
 
@@ -29,7 +29,7 @@ _TOPICS = [
     'vehicle_imu',
     'vehicle_magnetometer',
 ]
-_NO_SAMPLE = 2**31 - 1  # as a relative timestamp
+_NO_FIELD = {'SYS_HAS_MAG': 0, 'EKF2_MAG_TYPE': 5}  # with which PX4 does not use a magnetometer
 _FILE_HEADER = 16  # bytes
 
 
@@ -63,21 +63,23 @@ def _flight(log: Any, reading: Reading) -> Flight:
                 reading.warn(f'{topic.name} has no field {field} in this version of PX4, and is left out')
         return found
 
-    stored = (log.initial_parameters.get(name) for name in ('EKF2_MAG_DECL', 'ATT_MAG_DECL'))
+    parameters = log.initial_parameters
+    stored = (parameters.get(name) for name in ('EKF2_MAG_DECL', 'ATT_MAG_DECL'))
+    mag = {
+        **each(lambda fields: _series(fields, _xyz('magnetometer_ga')), 'vehicle_magnetometer'),
+        **each(_field_within, 'sensor_combined'),
+        **each(lambda fields: _series(fields, 'xyz'), 'sensor_mag'),
+    }
+    off = [f'{name}={value}' for name, value in _NO_FIELD.items() if parameters.get(name) == value]
     return Flight(
-        imu={
-            **each(lambda fields: _series(fields, _xyz('gyro_rad') + _xyz('accelerometer_m_s2')), 'sensor_combined'),
-            **each(_from_increments, 'vehicle_imu'),
-        },
-        mag={
-            **each(lambda fields: _series(fields, _xyz('magnetometer_ga')), 'vehicle_magnetometer'),
-            **each(_field_within, 'sensor_combined'),
-            **each(lambda fields: _series(fields, 'xyz'), 'sensor_mag'),
-        },
+        imu={**each(_combined, 'sensor_combined'), **each(_from_increments, 'vehicle_imu')},
+        mag=mag,
         velocity=each(_velocity, *_GPS),
         recorder=each(_attitude, 'vehicle_attitude'),
         truth=each(_attitude, 'vehicle_attitude_groundtruth'),
         declination=math.radians(next(filter(None, stored), 0.0)),
+        vehicle=MOTION_MODELS.get(parameters.get('MAV_TYPE'), ''),
+        switched_off=dict.fromkeys(mag, off[0]) if off else {},
     )
 
 
@@ -96,8 +98,14 @@ def _attitude(fields: Fields) -> Series:
     return _series(fields, ['q[1]', 'q[2]', 'q[3]', 'q[0]'])
 
 
+def _combined(fields: Fields) -> Series:
+    series = _series(fields, _xyz('gyro_rad') + _xyz('accelerometer_m_s2'))
+    age = fields.get('accelerometer_timestamp_relative')
+    return series if age is None else series._replace(rejected={'accel': age == NO_SAMPLE})
+
+
 def _from_increments(fields: Fields) -> Series:
-    t, increments = _series(fields, _xyz('delta_angle') + _xyz('delta_velocity'))
+    t, increments, _ = _series(fields, _xyz('delta_angle') + _xyz('delta_velocity'))
     periods = _series(fields, ['delta_angle_dt'] * 3 + ['delta_velocity_dt'] * 3).values / 1e6
     return Series(t, increments / periods)
 
@@ -108,7 +116,7 @@ def _field_within(combined: Fields) -> Series:
         return Series(np.empty(0), np.empty((0, 3)))
     age = combined['magnetometer_timestamp_relative']
     micros = combined['timestamp'].astype(np.int64) + age
-    new = (np.diff(micros, prepend=-1) != 0) & (age != _NO_SAMPLE)
+    new = (np.diff(micros, prepend=-1) != 0) & (age != NO_SAMPLE)
     return Series(micros[new] / 1e6, _series(combined, _xyz('magnetometer_ga')).values[new])
 
 
@@ -117,7 +125,9 @@ def _velocity(fields: Fields) -> Series:
     fields = {**{name.removeprefix('receiver.'): values for name, values in fields.items()}, **fields}
     velocity = _series(fields, _GNSS_VELOCITY if _GNSS_VELOCITY[0] in fields else _GPS_VELOCITY).values
     good = (fields['fix_type'] >= 3) & (fields['vel_ned_valid'] != 0)
-    return Series(fields['timestamp'][good] / 1e6, velocity[good])
+    # In spite of its name, s_variance_m_s is a standard deviation.
+    accuracy = fields.get('s_variance_m_s', fields.get('speed_accuracy', np.zeros(len(good)))).astype(float)
+    return Series(fields['timestamp'][good] / 1e6, np.column_stack([velocity, accuracy**2])[good])
 
 
 def _note_damage(log: Any, reading: Reading) -> None:

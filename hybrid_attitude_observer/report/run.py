@@ -1,7 +1,6 @@
 """Run the filter over a Recording, and compare the result with the attitudes that the log holds."""
 
 import dataclasses
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +8,15 @@ from scipy.spatial.transform import Rotation
 
 from ..errors import LEVELS
 from ..estimator.filter import Estimate, build_pipeline, estimate
-from ..estimator.inputs.advice import Finding
 from ..logs.reading import Note, Progress
 from ..logs.recording import Recording, Reference, complete
+from ..logs.table.units import GYRO_IN_DOUBT
 from ..settings.filter import Settings
+from . import advice
+from .verdict import contradiction, verdict
 
 _SETTLING = 5.0  # s at the start, in which both estimates are still converging
+_SYMPTOMS = ('gyro_unit', 'restarted', 'field_axes', 'field_disturbed', 'field_offset', 'velocity_refused')
 
 
 class Comparison(NamedTuple):
@@ -44,26 +46,33 @@ class Run:
     result: Estimate
     comparisons: list[Comparison]
     notes: list[Note]  # the filter's findings and the reader's notes, the gravest first
+    verdict: Note
 
 
 def run_filter(log: Recording, settings: Settings, progress: Progress, warnings: tuple[str, ...] = ()) -> Run:
     log = in_world(log, settings)
-    notes = [*log.notes, *(Note('warning', warning) for warning in warnings)]
-    settings = _suited(settings, log, notes)
+    log, settings = _suited(log, settings)
+    contradicted = contradiction(log, settings)
     result = estimate(
         log.t,
         log.gyro,
         log.accel,
         log.mag,
         velocity=log.velocity,
+        receipt=log.receipt,
         progress=lambda rows: progress(rows / len(log.t)),
         **settings.as_keywords(),
     )
-    notes = [_as_note(finding, log) for finding in result.findings] + notes
+    # Once the sensors contradict each other, what the filter makes of them is a symptom.
+    findings = [x for x in result.findings if not (contradicted and x.code in _SYMPTOMS)]
+    notes = [*advice.as_notes(findings, log, settings), *advice.suggestions(log, settings), *log.notes]
+    notes += [Note('warning', warning) for warning in warnings]
     notes.sort(key=lambda note: LEVELS.index(note.level))
     references = {"the recorder's estimate": log.recorder, 'the ground truth': log.truth}
     comparisons = [_compare(name, x, log, result, settings) for name, x in references.items() if x]
-    return Run(log, settings, result, [x for x in comparisons if x.settled.any()], notes)
+    return Run(
+        log, settings, result, [x for x in comparisons if x.settled.any()], notes, verdict(result, notes, contradicted)
+    )
 
 
 def in_world(log: Recording, settings: Settings) -> Recording:
@@ -71,24 +80,24 @@ def in_world(log: Recording, settings: Settings) -> Recording:
     if log.velocity is None or not log.true_north or not complete(log.velocity).any():
         return log
     velocity = _from_true_enu(log, settings).apply(log.velocity)
-    return dataclasses.replace(log, velocity=velocity, true_north=False, notes=log.notes + _on_north(log, settings))
+    return dataclasses.replace(
+        log, velocity=velocity, true_north=False, notes=log.notes + advice.on_north(log, settings)
+    )
 
 
-def _as_note(finding: Finding, log: Recording) -> Note:
-    if finding.code == 'no_field' and not log.has_field:  # its advice is for a running node
-        return Note('info', 'With no magnetic field, north is unknown, and the heading follows the gyro and drifts')
-    return Note(finding.level, finding.message)
-
-
-def _suited(settings: Settings, log: Recording, notes: list[Note]) -> Settings:
-    """The settings without a unit that the reader has already converted."""
+def _suited(log: Recording, settings: Settings) -> tuple[Recording, Settings]:
+    """A unit is converted once: by the reader, or else by the settings."""
+    notes = list(log.notes)
     if log.gyro_converted and settings.gyro_unit != 'rad/s':
-        notes.append(Note('info', "gyro_unit is not applied, because the log states the gyro's unit"))
+        notes.append(Note('info', 'gyro_unit is not applied, because the reader has converted to rad/s'))
         settings = dataclasses.replace(settings, gyro_unit='rad/s')
+    if 'gyro' in log.assumed and settings.gyro_unit != 'rad/s':
+        notes = [note for note in notes if not note.message.startswith(GYRO_IN_DOUBT)]
+        log = dataclasses.replace(log, assumed={**log.assumed, 'gyro': f'{settings.gyro_unit}, by gyro_unit'})
     if settings.accel_unit == 'g' and not log.format.startswith('ROS'):
         notes.append(Note('info', 'accel_unit is not applied, because the reader has converted to m/s²'))
         settings = dataclasses.replace(settings, accel_unit='auto')
-    return settings
+    return dataclasses.replace(log, notes=notes), settings
 
 
 def _from_true_enu(log: Recording, settings: Settings) -> Rotation:
@@ -96,16 +105,6 @@ def _from_true_enu(log: Recording, settings: Settings) -> Rotation:
     about_up = -settings.declination if settings.world_frame == 'ned' else settings.declination
     declination = about_up or log.declination or 0.0
     return Rotation.from_quat(build_pipeline(settings).world) * Rotation.from_rotvec([0, 0, declination])
-
-
-def _on_north(log: Recording, settings: Settings) -> list[Note]:
-    if settings.declination:
-        return []
-    if log.declination is None:
-        action = 'The log stores no declination, so the filter has to learn the angle between them'
-    else:
-        action = f"The velocity is turned by the log's declination, {math.degrees(log.declination):.1f}° east"
-    return [Note('info', f"The velocity's north is true and the output's is magnetic. {action}")]
 
 
 def _compare(name: str, reference: Reference, log: Recording, result: Estimate, settings: Settings) -> Comparison:

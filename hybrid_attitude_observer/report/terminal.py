@@ -32,11 +32,14 @@ def progress(label: str, alone: bool = True) -> Iterator[Progress]:
             print('\x1b[K', end='', file=sys.stderr, flush=True)
 
 
-def describe(title: str, facts: Iterable[tuple[str, str]], notes: Iterable[Note]) -> str:
-    facts = list(facts)
+def describe(title: str, facts: Iterable[tuple[str, str]], notes: Iterable[Note], verdict: Note | None = None) -> str:
+    """The verdict and the faults come first, and the routine notes last."""
+    facts, notes = list(facts), list(notes)
     width = max((len(label) for label, _ in facts), default=0)
-    lines = [title, *(f'  {label:{width}}  {text}' for label, text in facts)]
-    lines += [f'  {"note" if note.level == "info" else note.level}: {note.message}' for note in notes]
+    lines = [title, *([f'  {verdict.message}.'] if verdict else [])]
+    lines += [f'  {note.level}: {note.message}' for note in notes if note.level != 'info']
+    lines += [f'  {label:{width}}  {text}' for label, text in facts]
+    lines += [f'  note: {note.message}' for note in notes if note.level == 'info']
     return '\n'.join(map(printable, lines))
 
 

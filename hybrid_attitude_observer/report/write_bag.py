@@ -37,11 +37,32 @@ def write_bag(path: Path, run: Run, node: NodeSettings, progress: Progress) -> N
     with whole(path) as draft:
         folder = draft.with_name('folder') if lone else draft
         with rosbag2.Writer(folder, version=8, storage_plugin=rosbag2.StoragePlugin.MCAP) as bag:
-            connections = {name: bag.add_connection(name, kind, typestore=types) for name, kind in _TOPICS.items()}
+            connections = {
+                name: bag.add_connection(name, kind, typestore=types, offered_qos_profiles=[_offer(name)])
+                for name, kind in _TOPICS.items()
+            }
             for topic, receipt, data in _messages(run, node, progress):
                 bag.write(connections[topic], receipt, data)
         if lone:
             (folder / 'folder.mcap').rename(draft)
+
+
+def _offer(topic: str) -> Any:
+    """The QoS that the node offers. The mode is latched, so that a late subscriber learns it."""
+    qos = require('rosbags.interfaces', 'writing a bag')
+    forever = qos.QosTime(9223372036, 854775807)
+    latched = topic == '/imu/mode'
+    return qos.Qos(
+        qos.QosHistory.KEEP_LAST,
+        1 if latched else 100 if topic == '/tf' else 200,
+        qos.QosReliability.RELIABLE,
+        qos.QosDurability.TRANSIENT_LOCAL if latched else qos.QosDurability.VOLATILE,
+        deadline=forever,
+        lifespan=forever,
+        liveliness=qos.QosLiveliness.AUTOMATIC,
+        liveliness_lease_duration=forever,
+        avoid_ros_namespace_conventions=False,
+    )
 
 
 def _messages(run: Run, node: NodeSettings, progress: Progress) -> Iterator[tuple[str, int, bytes]]:
@@ -51,7 +72,9 @@ def _messages(run: Run, node: NodeSettings, progress: Progress) -> Iterator[tupl
     imu, vector = _serialiser(b'', [frame], 37), _serialiser(b'', [frame], 3)
     transform = _serialiser(struct.pack('<I', 1), list(node.transform(frame, (0, 0, 0, 1))[:2]), 7)
     mode = 0
-    for stamp, receipt, sample in _samples(run.log, progress):
+    for row, (stamp, receipt, sample) in enumerate(_samples(run.log, progress)):
+        if run.log.receipt is not None:
+            pipeline.intake.clock.receipt = float(run.log.receipt[row])
         pipeline.step(*sample)
         yield '/imu/data', receipt, imu(stamp, _imu_numbers(pipeline, node))
         yield '/imu/innovation', receipt, vector(stamp, pipeline.innovation())

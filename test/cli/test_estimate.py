@@ -10,7 +10,7 @@ from hybrid_attitude_observer import estimate
 from hybrid_attitude_observer.cli import main
 from hybrid_attitude_observer.logs.files import whole
 from hybrid_attitude_observer.report import terminal
-from support.logs import Bag, tumble, write_table, write_ulog
+from support.logs import EPOCH, Bag, as_text, tumble, write_table, write_ulog
 from support.paths import executable, needs
 
 MOTION = tumble()
@@ -85,6 +85,32 @@ def test_the_bag_has_the_nodes_topics(log, tmp_path, name, frame):
     assert [message.data for message in topics['/imu/mode']] == [1]
 
 
+def test_the_bags_mode_is_latched_as_the_nodes_is(log, tmp_path):
+    command(log, '-o', tmp_path / 'out')
+    with AnyReader([tmp_path / 'out']) as reader:
+        offers = {x.topic: x.ext.offered_qos_profiles[0] for x in reader.connections}
+    assert [topic for topic, qos in offers.items() if qos.durability.name == 'TRANSIENT_LOCAL'] == ['/imu/mode']
+    assert {qos.reliability.name for qos in offers.values()} == {'RELIABLE'}
+
+
+def test_a_folder_of_tables_is_one_log_and_keeps_its_files(tmp_path, capsys):
+    for name, values in {'gyro': MOTION.gyro, 'accel': MOTION.accel, 'mag': MOTION.mag}.items():
+        (tmp_path / f'{name}.csv').write_text(as_text('t,x,y,z', MOTION.t, values))
+    for _again in range(2):
+        assert command(tmp_path, '-o', tmp_path / 'out.csv') == 0
+        np.testing.assert_allclose(quaternions(tmp_path / 'out.csv'), expected().quaternion, atol=1e-6)
+    assert 'Recorder' not in capsys.readouterr().out
+    assert command(tmp_path, '-o', tmp_path / 'gyro.csv') == 1
+
+
+def test_a_clean_table_gets_a_verdict_first_and_no_note(tmp_path, capsys):
+    log = write_table(tmp_path / 'log.csv', MOTION, 't,gx,gy,gz,ax,ay,az,mx,my,mz')
+    command(log)
+    lines = capsys.readouterr().out.splitlines()
+    assert lines[1] == '  No fault was found.' and not any('note:' in line for line in lines)
+    assert any('gx, gy, gz (taken as rad/s' in line for line in lines)
+
+
 def test_ros_itself_reads_the_bags_messages(log, tmp_path):
     from rclpy.serialization import deserialize_message
     from sensor_msgs.msg import Imu
@@ -112,10 +138,20 @@ def test_the_summary_has_the_filters_findings_and_the_readers_notes(tmp_path, ca
     bag = Bag().imu('/a\x1b[2J', motion).imu('/b', tumble(1.0)).write(tmp_path / 'bag')
     assert command(bag) == 0
     printed = capsys.readouterr().out
-    (gap,) = estimate(motion.t, motion.gyro, motion.accel, use_mag=False).findings
+    (gap,) = estimate(EPOCH + motion.t, motion.gyro, motion.accel, use_mag=False).findings
     assert gap.message in printed and '--imu: /b' in printed
-    assert 'With no magnetic field' in printed and 'imu/mag' not in printed
+    assert 'none, so the heading' in printed and 'imu/mag' not in printed
     assert '\x1b' not in printed
+
+
+def test_a_bags_times_of_receipt_tell_a_step_of_the_clock_from_a_gap(tmp_path, capsys):
+    stamps = EPOCH + MOTION.t + 0.3 * (MOTION.t > 2.5)
+    assert command(Bag().imu('/imu', MOTION, stamps=stamps).write(tmp_path / 'bag'), '-o', tmp_path / 'out.mcap') == 0
+    printed = capsys.readouterr().out
+    assert 'jumped' in printed and 'gap(s)' not in printed
+    last = Rotation.from_quat(parts(messages(tmp_path / 'out.mcap')['/imu/data'][-1].orientation, 'xyzw'))
+    unstepped = estimate(MOTION.t, MOTION.gyro, MOTION.accel)
+    assert (last * Rotation.from_quat(unstepped.quaternion[-1]).inv()).magnitude() < 1e-3
 
 
 def test_a_log_that_gives_no_attitude_writes_nothing(tmp_path, capsys):

@@ -15,7 +15,7 @@ from hybrid_attitude_observer.logs import reading
 from hybrid_attitude_observer.report.angles import roll_pitch_yaw
 from hybrid_attitude_observer.report.run import run_filter
 from hybrid_attitude_observer.settings.filter import Settings
-from support.logs import Bag, said, tumble, write_dataflash, write_table, write_ulog
+from support.logs import Bag, said, tumble, write_dataflash, write_table, write_ulog, zipped
 from support.paths import recording
 
 MOTION = tumble(1.0)
@@ -26,6 +26,8 @@ WRITERS = {
     'ulog': functools.partial(write_ulog, motion=MOTION),
     'dataflash': functools.partial(write_dataflash, motion=MOTION),
     'csv': functools.partial(write_table, motion=MOTION),
+    'wrapped': lambda path: Bag().wrapped('/vn', MOTION).write(path) / 'log.mcap',
+    'zip': lambda path: zipped(path, {'imu.csv': write_table(path, MOTION).read_text()}),
 }
 
 
@@ -64,6 +66,16 @@ def test_the_upside_down_sensor_is_upside_down():
     assert np.degrees(abs(roll[[10, -1]])).min() > 177
 
 
+@pytest.mark.parametrize('name', ['mcap_plain', 'mcap_split_zstd_file', 'sqlite3_killed', 'sqlite3_zstd_message'])
+def test_what_rosbag2_recorded_is_what_was_played(name):
+    played, log = logs.read(recording('raw/px4_small.ulg')), logs.read(recording(f'raw/rosbag2/{name}'))
+    rows = np.searchsorted(played.t, log.t - 1e-6)
+    assert len(rows) == (1207 if name == 'sqlite3_zstd_message' else len(played.t))  # that recorder lost some
+    assert np.all(np.diff(rows) > 0) and 'share no clock' not in said(log)
+    np.testing.assert_array_equal(np.hstack([log.gyro, log.accel]), np.hstack([played.gyro, played.accel])[rows])
+    assert np.mean((log.mag == played.mag[rows]).all(axis=1)[np.isfinite(log.mag[:, 0])]) > 0.95
+
+
 def test_a_bag_from_rosbag2_without_an_imu_lists_its_topics():
     with pytest.raises(InputError, match=r'/rosout .* /topic'):
         run('no_imu.mcap')
@@ -77,6 +89,9 @@ def test_a_bag_from_rosbag2_without_an_imu_lists_its_topics():
         (b'PK\x03\x04' + bytes(100), 'save it as CSV'),
         (gzip.compress(b't,gx'), 'unpack it'),
         (b'MATLAB 5.0 MAT-file', 'MATLAB'),
+        (b'\xff' * 9 + b'H Product:Blackbox flight data recorder\nH Data version:2\n', 'blackbox_decode'),
+        (b'\xd0\xcf\x11\xe0\xa1\xb1', 'as .xlsx'),
+        (b'[{"sensor": "Gyroscope", "x": "0.1"}]', 'JSON'),
         (b'ULogEnc\x01', 'decrypt'),
         (b'#ROSBAG V1.2\n', 'known version'),
         (b'rosbag2_bagfile_information:\n', 'give the folder'),

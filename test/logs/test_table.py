@@ -160,7 +160,7 @@ def test_a_gyro_with_no_unit_is_judged_by_the_other_sensors(read, swing, unit):
     motion = tumble(15, swing=(swing,) * 3)
     log = read('t,gx,gy,gz,ax,ay,az,mx,my,mz\n' + body(1, unit, 1, 1, motion))
     assert_holds(log, motion)
-    assert ('taken as deg/s' in said(log, 'warning')) == (unit != 1)
+    assert ('taken as deg/s' in said(log, 'info'), said(log, 'warning')) == (unit != 1, '')
 
 
 def test_raw_counts_are_refused_until_their_worth_is_given(read):
@@ -180,16 +180,14 @@ def test_a_unit_that_is_none_is_refused(read, units):
         read(CLEAN, units=units)
 
 
-def test_an_iphones_names_bring_a_warning_about_the_sign_of_gravity(read):
-    text = CLEAN.replace('Gyro ', 'gyroRotation')
-    assert 'accel=-1g' in said(read(text), 'warning')
-    assert said(read(text, units='accel=-1g')) == ''
-
-
 def test_every_assumed_unit_is_said(read):
     log = read('t,gx,gy,gz,ax,ay,az,mx,my,mz\n' + body(gyro=1, mag=1))
     assert_holds(log, MOTION)
-    assert all(text in said(log) for text in ('taken as ms', 'taken as rad/s', 'is in g'))
+    assert {kind: text.partition(',')[0] for kind, text in log.assumed.items()} == {
+        't': 'ms',
+        'gyro': 'rad/s',
+        'accel': 'g',
+    }
 
 
 def test_options_name_the_columns_the_units_and_the_rate(read):

@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import struct
+import zipfile
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from scipy.spatial.transform import Rotation
 
 EARTH_FIELD = np.array([0.0, 20e-6, -45e-6])
 EPOCH = 1_700_000_000
+NO_SAMPLE = 2**31 - 1  # PX4's mark, as a relative timestamp
 TRIM = (0.02, -0.05, 0.0)  # rad; the attitude of ArduPilot's board when the vehicle is level
 FRD = Rotation.from_euler('x', np.pi)  # from FRD to FLU, and back
 NED = Rotation.from_matrix([[0, 1, 0], [1, 0, 0], [0, 0, -1]])  # from NED to ENU, and back
@@ -55,11 +57,36 @@ def write_table(path, motion, header='t (s),gx (rad/s),gy,gz,ax (m/s^2),ay,az,mx
     return path
 
 
+def zipped(path, files):
+    with zipfile.ZipFile(path, 'w', zipfile.ZIP_DEFLATED) as archive:
+        for name, text in files.items():
+            archive.writestr(name, text)
+    return path
+
+
+def as_text(header, *columns, separator=','):
+    rows = (separator.join(f'{value:.19g}' for value in row) for row in np.column_stack(columns))
+    return '\n'.join([header, *rows, ''])
+
+
 _PX4_MSGS = {
-    'SensorCombined': 'float32[3] gyro; uint32 gyro_dt; int32 lag; float32[3] accel; uint32 accel_dt; uint8 clipping',
-    'VehicleMagnetometer': 'uint64 sampled; uint32 device; float32[3] field; uint8 calibrations',
-    'VehicleAttitude': 'uint64 sampled; float32[4] q; float32[4] reset; uint8 resets',
+    'SensorCombined': (
+        'float32[3] gyro_rad; uint32 gyro_integral_dt; int32 accelerometer_timestamp_relative; '
+        'float32[3] accelerometer_m_s2; uint32 accelerometer_integral_dt; uint8 accelerometer_clipping'
+    ),
+    'VehicleMagnetometer': 'uint64 timestamp_sample; uint32 device_id; float32[3] magnetometer_ga; uint8 count',
+    'VehicleAttitude': 'uint64 timestamp_sample; float32[4] q; float32[4] delta_q_reset; uint8 quat_reset_counter',
+    'VehicleOdometry': (
+        'uint64 timestamp_sample; uint8 pose_frame; float32[3] position; float32[4] q; uint8 velocity_frame; '
+        'float32[3] velocity; float32[3] angular_velocity; float32[3] position_variance; '
+        'float32[3] orientation_variance; float32[3] velocity_variance; uint8 reset_counter; int8 quality'
+    ),
+    'SensorGps': (
+        'float64 latitude_deg; float32 s_variance_m_s; uint8 fix_type; float32 vel_n_m_s; float32 vel_e_m_s; '
+        'float32 vel_d_m_s; bool vel_ned_valid'
+    ),
 }
+_DRIVERS_OWN = 'std_msgs/Header header; string raw; sensor_msgs/Imu imu; sensor_msgs/MagneticField mag_field'
 
 
 @functools.cache
@@ -67,6 +94,7 @@ def typestore(ros1=False):
     store = get_typestore(Stores.ROS1_NOETIC if ros1 else Stores.ROS2_HUMBLE)
     for name, fields in _PX4_MSGS.items():
         store.register(get_types_from_msg(f'uint64 timestamp; {fields}'.replace('; ', '\n'), f'px4_msgs/msg/{name}'))
+    store.register(get_types_from_msg(_DRIVERS_OWN.replace('; ', '\n'), 'driver/msg/Reading'))
     return store
 
 
@@ -93,10 +121,11 @@ class Bag:
     def quaternion(self, values):
         return self._new('geometry_msgs/Quaternion', *values)
 
-    def imu(self, topic, motion, oriented=False, stamps=None, frame='imu'):
+    def imu(self, topic, motion, oriented=False, stamps=None, frame='imu', empty=()):
         none = np.zeros(9)
+        gyro, accel = (np.r_[-1.0, none[1:]] if half in empty else none for half in ('gyro', 'accel'))
         for i, (t, q) in enumerate(zip(motion.t, motion.attitude.as_quat(), strict=True)):
-            fields = (self.vector(motion.gyro[i]), none, self.vector(motion.accel[i]), none)
+            fields = (self.vector(motion.gyro[i]), gyro, self.vector(motion.accel[i]), accel)
             orientation = (self.quaternion(q if oriented else (0, 0, 0, 1)), none)
             stamp = None if stamps is None else stamps[i]
             self.add(topic, 'sensor_msgs/Imu', t, *orientation, *fields, stamp=stamp, frame=frame)
@@ -120,14 +149,50 @@ class Bag:
             self.add(topic, 'geometry_msgs/TransformStamped', t, child, transform, frame='world')
         return self
 
-    def px4(self, motion):
+    def odometry(self, topic, motion, velocity, variance):
+        """The twist is in the body's frame."""
+        covariance = np.diag([*variance, 9.0, 9.0, 9.0]).ravel()
+        for t, attitude in zip(motion.t[::20], motion.attitude[::20], strict=True):
+            pose = self._new(
+                'geometry_msgs/Pose', self._new('geometry_msgs/Point', 1, 2, 3), self.quaternion(attitude.as_quat())
+            )
+            twist = self._new(
+                'geometry_msgs/Twist', self.vector(attitude.inv().apply(velocity)), self.vector((7, 7, 7))
+            )
+            fields = (
+                self._new('geometry_msgs/PoseWithCovariance', pose, np.ones(36)),
+                self._new('geometry_msgs/TwistWithCovariance', twist, covariance),
+            )
+            self.add(topic, 'nav_msgs/Odometry', t, 'base_link', *fields, frame='odom')
+        return self
+
+    def wrapped(self, topic, motion, inner_stamps=None):
+        """In a driver's own type."""
+        parts = Bag(self.ros1).imu('', motion, stamps=inner_stamps).field('', motion.t, motion.mag, inner_stamps)
+        for i, t in enumerate(motion.t):
+            self.add(
+                topic, 'driver/Reading', t, '$VN' * (i % 3), parts.messages[i][2], parts.messages[len(motion.t) + i][2]
+            )
+        return self
+
+    def px4_message(self, topic, kind, t, *fields):
+        micros = round((EPOCH + t) * 1e6)
+        fields = (np.array(field, 'f4') if np.ndim(field) else field for field in fields)
+        self.messages.append((micros * 1000, topic, self._new(f'px4_msgs/{kind}', micros, *fields)))
+        return self
+
+    def px4(self, motion, invalid=()):
         gyro, accel, mag = (FRD.apply(x).astype('f4', order='C') for x in (motion.gyro, motion.accel, motion.mag * 1e4))
         attitude = np.roll((NED * motion.attitude * FRD).as_quat(), 1, axis=1).astype('f4', order='C')
         for i, t in enumerate(motion.t):
             micros = round((EPOCH + t) * 1e6)
             for topic, kind, fields in (
                 ('vehicle_magnetometer', 'VehicleMagnetometer', (micros, 7, mag[i], 1)),
-                ('sensor_combined', 'SensorCombined', (gyro[i], 10_000, 0, accel[i], 10_000, 0)),
+                (
+                    'sensor_combined',
+                    'SensorCombined',
+                    (gyro[i], 10_000, NO_SAMPLE * (i in invalid), accel[i], 10_000, 0),
+                ),
                 ('vehicle_attitude', 'VehicleAttitude', (micros, attitude[i], np.zeros(4, 'f4'), 0)),
             ):
                 self.messages.append(
@@ -162,14 +227,17 @@ class Bag:
         return path
 
 
+_FIX = 'uint8_t fix_type;bool vel_ned_valid'
 _ULOG_GPS = {
-    'vehicle_gps_position': 'float vel_n_m_s;float vel_e_m_s;float vel_d_m_s;uint8_t fix_type;bool vel_ned_valid',
-    'sensor_gnss': 'float vel_north;float vel_east;float vel_down;uint8_t fix_type;bool vel_ned_valid',
+    'vehicle_gps_position': f'float vel_n_m_s;float vel_e_m_s;float vel_d_m_s;float s_variance_m_s;{_FIX}',
+    'sensor_gnss': f'float vel_north;float vel_east;float vel_down;float speed_accuracy;{_FIX}',
     'vehicle_gnss': 'solution receiver',
 }
 
 
-def write_ulog(path, motion, declination_deg=0.0, velocity_ned=(1, 2, 3), gps='vehicle_gps_position'):
+def write_ulog(
+    path, motion, declination_deg=0.0, velocity_ned=(1, 2, 3), gps='vehicle_gps_position', parameters=(), invalid=()
+):
     """By PX4's "ULog File Format". The recorder's attitude is to true north."""
     pytest.importorskip('pyulog')  # which reads it, and has no rosdep key
 
@@ -177,7 +245,7 @@ def write_ulog(path, motion, declination_deg=0.0, velocity_ned=(1, 2, 3), gps='v
         return struct.pack('<HB', len(body), ord(kind)) + body
 
     formats = {
-        'sensor_combined': 'float[3] gyro_rad;float[3] accelerometer_m_s2',
+        'sensor_combined': 'float[3] gyro_rad;float[3] accelerometer_m_s2;int32_t accelerometer_timestamp_relative',
         'vehicle_magnetometer': 'float[3] magnetometer_ga',
         'vehicle_attitude': 'float[4] q',
         gps: _ULOG_GPS[gps],
@@ -186,17 +254,19 @@ def write_ulog(path, motion, declination_deg=0.0, velocity_ned=(1, 2, 3), gps='v
     parts += [message('F', f'solution:{_ULOG_GPS["sensor_gnss"]};'.encode())]
     parts += [message('F', f'{name}:uint64_t timestamp;{fields};'.encode()) for name, fields in formats.items()]
     parts += [message('P', b'\x13float EKF2_MAG_DECL' + struct.pack('<f', declination_deg))]
+    for name, value in dict(parameters).items():
+        parts.append(message('P', bytes([8 + len(name)]) + f'int32_t {name}'.encode() + struct.pack('<i', value)))
     parts += [message('A', struct.pack('<BH', 0, n) + name.encode()) for n, name in enumerate(formats)]
     attitude = Rotation.from_euler('z', declination_deg, degrees=True) * NED * motion.attitude * FRD
     gyro, accel, mag = (FRD.apply(values) for values in (motion.gyro, motion.accel, motion.mag * 1e4))
     for i, micros in enumerate(np.round(motion.t * 1e6).astype(int)):
         parts += [
             message('D', struct.pack('<HQ3f', 1, micros, *mag[i])),
-            message('D', struct.pack('<HQ6f', 0, micros, *gyro[i], *accel[i])),
+            message('D', struct.pack('<HQ6fi', 0, micros, *gyro[i], *accel[i], NO_SAMPLE * (i in invalid))),
             message('D', struct.pack('<HQ4f', 2, micros, *np.roll(attitude[i].as_quat(), 1))),
         ]
         if i % 20 == 0:  # the first has no fix
-            parts.append(message('D', struct.pack('<HQ3fBB', 3, micros, *velocity_ned, 3 if i else 0, 1)))
+            parts.append(message('D', struct.pack('<HQ4fBB', 3, micros, *velocity_ned, 0.5, 3 if i else 0, 1)))
     path.write_bytes(b''.join(parts))
     return path
 
@@ -207,6 +277,8 @@ _DATAFLASH = {
     'IMU': ('QBffffffIIfBBHH', 'TimeUS,I,GyrX,GyrY,GyrZ,AccX,AccY,AccZ,EG,EA,T,GH,AH,GHz,AHz'),
     'MAG': ('QBhhhhhhhhhBI', 'TimeUS,I,MagX,MagY,MagZ,OfsX,OfsY,OfsZ,MOX,MOY,MOZ,Health,S'),
     'GPS': ('QBBIHBcLLeffffB', 'TimeUS,I,Status,GMS,GWk,NSats,HDop,Lat,Lng,Alt,Spd,GCrs,VZ,Yaw,U'),
+    'GPA': ('QBCCCC', 'TimeUS,I,VDop,HAcc,VAcc,SAcc'),
+    'MSG': ('QZ', 'TimeUS,Message'),
     'ATT': ('QccccCCCC', 'TimeUS,DesRoll,Roll,DesPitch,Pitch,DesYaw,Yaw,ErrRP,ErrYaw'),
 }
 _OLD_DATAFLASH = {
@@ -220,8 +292,11 @@ _OLD_DATAFLASH = {
 _TO_STRUCT = str.maketrans({'n': '4s', 'N': '16s', 'Z': '64s', 'c': 'h', 'C': 'H', 'e': 'i', 'E': 'I', 'L': 'i'})
 
 
-def write_dataflash(path, motion, old=False):
-    """Binary, or text if `path` ends in .log. The second IMU reads double, and the declination is 0.1 rad."""
+def write_dataflash(path, motion, old=False, first=(), unhealthy=()):
+    """Binary, or text if `path` ends in .log. The second IMU reads double, and the declination is 0.1 rad.
+
+    `first` are further messages, and `unhealthy` gives the rows in which a flag of the first sensor is down.
+    """
     pytest.importorskip('pymavlink')
     formats = {'FMT': ('BBnNZ', 'Type,Length,Name,Format,Columns'), **(_OLD_DATAFLASH if old else _DATAFLASH)}
     numbers = {name: 128 + n for n, name in enumerate(formats)}
@@ -231,7 +306,7 @@ def write_dataflash(path, motion, old=False):
         for x, (codes, columns) in formats.items()
     ]
     with path.open('wb') as file:
-        for name, fields in records + list(_dataflash_records(motion, old)):
+        for name, fields in [*records, *first, *_dataflash_records(motion, old, dict(unhealthy))]:
             codes, columns = formats[name]
             values = [fields.get(column, 0) for column in columns.split(',')]
             if path.suffix == '.log':
@@ -247,7 +322,7 @@ def _stored(code, value):
     return round(value * 100) if code in 'cCeE' else value
 
 
-def _dataflash_records(motion, old):
+def _dataflash_records(motion, old, unhealthy):
     def xyz(prefix, values):
         return {prefix + axis: value for axis, value in zip('XYZ', values.tolist(), strict=True)}
 
@@ -259,10 +334,16 @@ def _dataflash_records(motion, old):
     gyro, accel, mag = (FRD.apply(values) for values in (motion.gyro, motion.accel, motion.mag * 1e7))
     for i, t in enumerate(motion.t):
         time = {'TimeUS': round(t * 1e6), 'TimeMS': round(t * 1e3)}
-        yield 'MAG', {**time, **xyz('Mag', mag[i].round().astype(int))}
-        yield 'IMU', {**time, **xyz('Gyr', gyro[i]), **xyz('Acc', accel[i])}
-        yield 'IMU2' if old else 'IMU', {**time, 'I': 1, **xyz('Gyr', 2 * gyro[i]), **xyz('Acc', accel[i])}
+        health = {flag: int(i not in unhealthy.get(flag, ())) for flag in ('GH', 'AH', 'Health')}
+        yield 'MAG', {**time, **health, **xyz('Mag', mag[i].round().astype(int))}
+        yield 'IMU', {**time, **health, **xyz('Gyr', gyro[i]), **xyz('Acc', accel[i])}
+        yield (
+            'IMU2' if old else 'IMU',
+            {**time, 'I': 1, 'GH': 1, 'AH': 1, **xyz('Gyr', 2 * gyro[i]), **xyz('Acc', accel[i])},
+        )
         yield 'ATT', {**time, 'Roll': angles[i][0], 'Pitch': angles[i][1], 'Yaw': angles[i][2] % 360}
         if i % 20 == 0:  # due east and climbing; the first has no fix
             week = {'TimeMS': 400_000_000 + i, 'T': time['TimeMS'], 'Week': 1800, 'GWk': 2200, 'GMS': 1000 + i}
             yield 'GPS', {**time, **week, 'Status': 3 if i else 1, 'Spd': 5.0, 'GCrs': 90.0, 'VZ': -1.0}
+            if not old:
+                yield 'GPA', {**time, 'SAcc': 0.5}

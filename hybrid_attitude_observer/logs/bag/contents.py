@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from ..reading import Progress, check_size
+from .definitions import decoder_for
 from .topics import Topic
 
 
@@ -13,13 +14,19 @@ class Contents:
         self.topics: dict[tuple[str, str], Topic] = {}
         self.receivers: dict[int, Callable[[int, bytes], None]] = {}  # by connection, for wanted topics only
         self.damaged = False
-        self._declared: dict[int, tuple[str, str, str]] = {}
+        self._declared: dict[int, tuple[str, str, str, str]] = {}
 
-    def declare(self, connection: int, name: str, kind: str, encoding: str) -> None:
-        self._declared[connection] = name, kind, encoding
-        topic = self.topics.setdefault((name, kind), Topic(name, kind, encoding))
-        if topic.holds and self._wanted(topic):
+    def declare(self, connection: int, name: str, kind: str, encoding: str, definition: str = '') -> None:
+        """`definition` is the text of the message's type and of those that it uses, if the bag has it."""
+        self._declared[connection] = name, kind, encoding, definition
+        topic = self._topic(name, kind, encoding)
+        if receiver := decoder_for(topic, definition, self._topic):
+            self.receivers[connection] = receiver
+        elif topic.has_layout and self._wanted(topic):
             self.receivers[connection] = topic.add
+
+    def _topic(self, name: str, kind: str, encoding: str) -> Topic:
+        return self.topics.setdefault((name, kind), Topic(name, kind, encoding))
 
     def progress(self, share: float) -> None:
         check_size(max(map(len, self.topics.values()), default=0))

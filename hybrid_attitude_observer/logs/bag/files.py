@@ -11,14 +11,12 @@ from typing import Any
 import yaml
 
 from ...errors import InputError, require
-from .. import FORMATS
+from .. import BAG_PART, FORMATS
 from ..reading import Progress, Reading, check_size, listing
 from . import salvage, sqlite
 from .compression import ZSTD_MAGIC, unpack_stream
 from .contents import Contents
 from .topics import Topic
-
-_PART = re.compile(r'\.(mcap|db3)(\.zstd)?$')
 
 
 def read_topics(reading: Reading, wanted: Callable[[Topic], bool]) -> tuple[str, list[Topic]]:
@@ -45,7 +43,7 @@ def read_topics(reading: Reading, wanted: Callable[[Topic], bool]) -> tuple[str,
 
 def _parts(reading: Reading) -> list[Path]:
     """A folder's files in order. A recorder that lost power has written no metadata.yaml."""
-    present = {path.name: path for path in reading.path.iterdir() if _PART.search(path.name) and path.is_file()}
+    present = {path.name: path for path in reading.path.iterdir() if BAG_PART.search(path.name) and path.is_file()}
     if not present:
         raise InputError(f'this folder holds no .mcap or .db3 file: give {FORMATS}')
     listed = _listed(reading.path / 'metadata.yaml')
@@ -120,7 +118,8 @@ def _read_by_index(reader: Any, contents: Contents) -> bool:
         reader.open()
         with contextlib.closing(reader):
             for c in reader.connections:
-                contents.declare(c.id, c.topic, c.msgtype, getattr(c.ext, 'serialization_format', 'ros1'))
+                encoding = getattr(c.ext, 'serialization_format', 'ros1')
+                contents.declare(c.id, c.topic, c.msgtype, encoding, c.msgdef.data)
             connections = [c for c in reader.connections if c.id in contents.receivers]
             total = sum(c.msgcount for c in connections)
             count = 0

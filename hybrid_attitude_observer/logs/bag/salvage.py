@@ -109,7 +109,7 @@ class _Mcap:
 
     def __init__(self, contents: Contents) -> None:
         self._contents = contents
-        self._schemas: dict[int, str] = {}
+        self._schemas: dict[int, tuple[str, str]] = {}  # the type, and its definition
 
     def step(self, data: Bytes, position: int) -> int:
         code, size = struct.unpack_from('<BQ', data, position)
@@ -123,11 +123,14 @@ class _Mcap:
             if receiver := self._contents.receivers.get(channel):
                 receiver(receipt, data[body + 22 : end])
         elif code == self.SCHEMA:
-            self._schemas[struct.unpack_from('<H', data, body)[0]] = next(_texts(data, body + 2))
+            kind, position = _sized(data, body + 2)
+            definition = _sized(data, _sized(data, position)[1])[0].decode(errors='replace')
+            self._schemas[struct.unpack_from('<H', data, body)[0]] = kind.decode(), definition
         elif code == self.CHANNEL:
             channel, schema = struct.unpack_from('<HH', data, body)
             texts = _texts(data, body + 4)
-            self._contents.declare(channel, next(texts), self._schemas.get(schema, 'no type'), next(texts))
+            name, definition = self._schemas.get(schema, ('no type', ''))
+            self._contents.declare(channel, next(texts), name, next(texts), definition)
         return len(data) if code == self.FOOTER and end + len(MCAP) >= len(data) else end
 
     def _chunk(self, data: Bytes, body: int, end: int) -> int:
@@ -164,8 +167,9 @@ class _Ros1:
                 sec, nanosec = struct.unpack('<II', fields['time'])
                 receiver(sec * 10**9 + nanosec, data[body:end])
         elif fields['op'] == self.CONNECTION:
-            kind = self._fields(data[body:end])['type'].decode()
-            self._contents.declare(_U32.unpack(fields['conn'])[0], fields['topic'].decode(), kind, 'ros1')
+            about = self._fields(data[body:end])
+            kind, definition = about['type'].decode(), about.get('message_definition', b'').decode(errors='replace')
+            self._contents.declare(_U32.unpack(fields['conn'])[0], fields['topic'].decode(), kind, 'ros1', definition)
         elif fields['op'] == self.HEADER:
             self._contents.damaged |= not 0 < int.from_bytes(fields['index_pos'], 'little') <= len(data)
         return end

@@ -25,11 +25,20 @@ def read(path: Path, contents: Contents) -> None:
             raise InputError(
                 f'this database is not a bag, or has lost its list of topics ({error}): give another file'
             ) from None
-        for number, *texts in topics:
+        definitions = _definitions(database)
+        for number, name, kind, encoding in topics:
             if isinstance(number, int):
-                contents.declare(number, *map(str, texts))
+                contents.declare(number, str(name), str(kind), str(encoding), str(definitions.get(kind, '')))
         _read_messages(database, contents)
     contents.damaged |= _is_short(path)
+
+
+def _definitions(database: sqlite3.Connection) -> dict[str, str]:
+    """Bags have them from Iron on."""
+    try:
+        return dict(database.execute('SELECT topic_type, encoded_message_definition FROM message_definitions'))
+    except (sqlite3.Error, UnicodeDecodeError):
+        return {}
 
 
 @contextlib.contextmanager

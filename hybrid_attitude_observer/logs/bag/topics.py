@@ -1,73 +1,46 @@
 """The numbers in a topic's messages, taken straight from their bytes.
 
-The standard types read here have not changed since ROS 1, and each is a header and then a block of doubles.
-PX4's have started with the same fields since its release 1.12. So no message definition is needed, and no
-message object is built, which would take most of the time.
+No message object is built, which would take most of the time.
 """
 
+import functools
 import struct
 from array import array
-from collections.abc import Callable
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..autopilot import FRAME, FRD_TO_FLU, GAUSS, to_ros_attitude
+from ..autopilot import FRAME
 from ..reading import check_size
+from ..recording import time_order
 from .compression import ZSTD_MAGIC, unpack
+from .layouts import LAYOUTS
 
-
-class _Layout(NamedTuple):
-    holds: str
-    body: str  # for struct; x skips a byte
-    strings: int = 1  # before the body: the frame, and in some types a child frame
-    to_ros: Callable[[np.ndarray], np.ndarray] = np.asarray
-
-
-def _px4_imu(values: np.ndarray) -> np.ndarray:
-    return np.pad(values * np.tile(FRD_TO_FLU, 2), ((0, 0), (0, 4)), constant_values=np.nan)
-
-
-def _px4_field(values: np.ndarray) -> np.ndarray:
-    return values * FRD_TO_FLU * GAUSS
-
-
-def _px4_attitude(values: np.ndarray) -> np.ndarray:
-    return to_ros_attitude(values[:, [1, 2, 3, 0]])
-
-
-_LAYOUTS = {
-    'sensor_msgs/Imu': _Layout('imu', '5d 64x 3d 72x 3d'),
-    'sensor_msgs/MagneticField': _Layout('field', '3d'),
-    'geometry_msgs/Vector3Stamped': _Layout('vector', '3d'),
-    'geometry_msgs/TwistStamped': _Layout('twist', '3d'),
-    'geometry_msgs/TwistWithCovarianceStamped': _Layout('twist', '3d'),
-    'geometry_msgs/PoseStamped': _Layout('pose', '24x 4d'),
-    'geometry_msgs/PoseWithCovarianceStamped': _Layout('pose', '24x 4d'),
-    'geometry_msgs/TransformStamped': _Layout('pose', '24x 4d', strings=2),
-    'nav_msgs/Odometry': _Layout('pose', '24x 4d', strings=2),
-    'px4_msgs/SensorCombined': _Layout('imu', 'Q 3f 8x 3f', to_ros=_px4_imu),
-    'px4_msgs/VehicleMagnetometer': _Layout('field', 'Q 12x 3f x', to_ros=_px4_field),
-    'px4_msgs/VehicleAttitude': _Layout('attitude', 'Q 8x 4f 17x', to_ros=_px4_attitude),
-}
 _STAMP = 4  # its offset, after CDR's preamble or ROS 1's sequence number
 _FRAME = 12
-_NO_ORIENTATION = (np.nan,) * 4
+_MOST_PADDING = 8  # bytes after PX4's odometry; before 1.14 it was far longer, and laid out otherwise
+
+
+class Samples(NamedTuple):
+    receipts: np.ndarray
+    stamps: np.ndarray
+    values: np.ndarray
 
 
 class Topic:
-    """A topic's samples. An IMU's values are gyro, accelerometer and orientation."""
-
     def __init__(self, name: str, kind: str, encoding: str) -> None:
         self.name = name
         self.kind = kind.replace('/msg/', '/')
+        self.encoding = encoding
         self.is_px4 = self.kind.startswith('px4_msgs/')
         self.frame = FRAME if self.is_px4 else ''
         self.unreadable = 0
         self._cdr = encoding == 'cdr'
-        self._layout = _LAYOUTS.get(self.kind) if encoding in ('cdr', 'ros1') else None
-        self.holds = self._layout.holds if self._layout else ''
-        body = self._layout.body if self._layout else ''
+        self.layout = LAYOUTS.get(self.kind) if encoding in ('cdr', 'ros1') else None
+        self.holds = self.layout.holds if self.layout else ''
+        body = self.layout.body if self.layout and (self._cdr or not self.is_px4) else ''
+        self.has_layout = bool(body)  # whether `add` can read it
         # By CDR's code for the byte order.
         self._formats = [[struct.Struct(order + part) for part in ('iI', 'I', body)] for order in '><']
         self._times = array('d')
@@ -76,18 +49,22 @@ class Topic:
     def __len__(self) -> int:
         return len(self._times) // 2
 
-    @property
-    def receipts(self) -> np.ndarray:
-        return np.frombuffer(self._times)[0::2]
-
-    @property
-    def stamps(self) -> np.ndarray:
-        return np.frombuffer(self._times)[1::2]
-
-    @property
-    def values(self) -> np.ndarray:
-        assert self._layout
-        return self._layout.to_ros(np.frombuffer(self._values).reshape(len(self), -1))
+    @functools.cached_property
+    def samples(self) -> dict[str, Samples]:
+        """By quantity, in ROS's conventions. No message may be added after this."""
+        assert self.layout
+        times, values = np.frombuffer(self._times).reshape(-1, 2), np.frombuffer(self._values).reshape(len(self), -1)
+        if (order := _order(*times.T)) is not None:
+            times, values = times[order], values[order]
+        with np.errstate(all='ignore'):
+            quantities = self.layout.convert(values)
+        receipts, stamps = times.T
+        samples = {}
+        for name in [name for name in quantities if not name.startswith('no ')]:
+            rows = _present(quantities[name], quantities.get(f'no {name}'))
+            whole = Samples(receipts, stamps, quantities[name])
+            samples[name] = whole if rows is None else Samples(*(column[rows] for column in whole))
+        return samples
 
     def add(self, receipt_ns: int, data: bytes) -> None:
         try:
@@ -95,21 +72,25 @@ class Topic:
         except (struct.error, IndexError):
             self.unreadable += 1
             return
-        if self.holds == 'imu' and not self.is_px4:  # a covariance of -1 marks an orientation that is not there
-            values = values[5:] + (_NO_ORIENTATION if values[4] == -1 else values[:4])
+        self._times.extend((receipt_ns / 1e9, stamp))
+        self._values.extend(values)
+
+    def add_numbers(self, receipt_ns: int, stamp: float, values: Sequence[float]) -> None:
         self._times.extend((receipt_ns / 1e9, stamp))
         self._values.extend(values)
 
     def _decode(self, data: bytes) -> tuple[float, tuple[float, ...]]:
-        assert self._layout
+        assert self.layout
         time, length, body = self._formats[data[1] if self._cdr else 1]
         if self.is_px4:
+            if self.holds == 'odometry' and len(data) > _STAMP + body.size + _MOST_PADDING:
+                raise IndexError
             values = body.unpack_from(data, _STAMP)
             return values[0] / 1e6, values[1:]
         position = _FRAME + 4 + length.unpack_from(data, _FRAME)[0]
         if not self._times:
             self.frame = data[_FRAME + 4 : position][:255].rstrip(b'\0').decode(errors='replace')
-        if self._layout.strings == 2:
+        if self.layout.strings == 2:
             position += -position % 4 if self._cdr else 0
             position += 4 + length.unpack_from(data, position)[0]
         position += (4 - position) % 8 if self._cdr else 0  # CDR aligns from the end of its preamble
@@ -123,3 +104,25 @@ class Topic:
         self._times += later._times
         self._values += later._values
         check_size(len(self))
+
+
+def _order(receipts: np.ndarray, stamps: np.ndarray) -> np.ndarray | None:
+    """By receipt, as rosbag2 plays them, unless it is the recorder's clock that went back; and then by stamp."""
+    order = None
+    if np.any(receipts[1:] < receipts[:-1]):
+        by_receipt = np.argsort(receipts, kind='stable')
+        if np.sum(np.diff(stamps[by_receipt]) < 0) <= np.sum(np.diff(stamps) < 0):
+            order, stamps = by_receipt, stamps[by_receipt]
+    by_stamp = time_order(stamps)
+    return order if by_stamp is None else by_stamp if order is None else order[by_stamp]
+
+
+def _present(values: np.ndarray, marked: np.ndarray | None) -> np.ndarray | None:
+    """The rows that hold a sample, or None for all. Some drivers mark every message, to say "covariance unknown"."""
+    if (
+        marked is None
+        or not marked.any()
+        or (marked.all() and (np.nan_to_num(values) != np.nan_to_num(values[0])).any())
+    ):
+        return None
+    return ~marked

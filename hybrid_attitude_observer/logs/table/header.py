@@ -1,97 +1,110 @@
 """What a column holds, and in which unit, from its name."""
 
 import functools
-import math
 import re
 import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...so3 import GRAVITY
-
-
-def _spellings(factors: dict[str, float]) -> dict[str, float]:
-    return {name: factor for names, factor in factors.items() for name in names.split()}
-
-
-# To SI, by the spelling that `unit_key` gives.
-UNITS = {
-    't': _spellings({
-        's sec secs second seconds': 1.0,
-        'ms msec millis millisecond milliseconds': 1e-3,
-        'us usec micros microsecond microseconds': 1e-6,
-        'ns nsec nanos nanosecond nanoseconds': 1e-9,
-    }),
-    'gyro': _spellings({
-        'rads radsec rads1 radps rad radianss radianssec radianspersecond': 1.0,
-        'mrads': 1e-3,
-        'degs degsec degs1 dps deg degps degreess degreessec degreespersecond': math.radians(1),
-        'mdps mdegs': math.radians(1e-3),
-        'rpm': math.tau / 60,
-    }),
-    'accel': _spellings({'ms2 mss msec2 mps2 mpss': 1.0, 'g gs': GRAVITY, 'mg': GRAVITY / 1000, 'fts2': 0.3048}),
-    'mag': _spellings({
-        't tesla': 1.0,
-        'mt': 1e-3,
-        'g ga gs gauss': 1e-4,
-        'ut microtesla': 1e-6,
-        'mg mga mgauss milligauss': 1e-7,
-        'nt': 1e-9,
-    }),
-    'velocity': _spellings({'ms mps ms1': 1.0, 'cms': 0.01, 'kmh': 1 / 3.6}),
-}  # fmt: skip
+from .spellings import UNITS, unit_key
 
 _WORDS = {
-    'gyro': 'gyr|gyro|gyroscope|angularvel(ocity)?|angularrate|angularspeed|angvel|rotationrate|omega',
-    'accel': 'acc|accl|accel|accelerometer|(linear)?acceleration|linacc|alpha',
+    'gyro': 'gyr|gyro|gyros|gyroscope|gyrometer|angularvel(ocity)?|angularrate|angularspeed|angvel|rotationrate|omega',
+    'accel': 'acc|accl|accel|accelerometer|(linear|total|user)?acceleration|linacc|alpha',
+    'gravity': 'grav|gravity',
     'mag': 'mag|magn|magnet|magnetometer|magnetic|magneticfield|compass',
     'velocity': 'vel|velocity',
-    'recorder': 'quat|quaternion|orientation',
+    'recorder': 'quat|quaternions?|orientation',
 }
 _LETTERS = {'g': 'gyro', 'w': 'gyro', 'ω': 'gyro', 'a': 'accel', 'm': 'mag', 'v': 'velocity', 'q': 'recorder'}
-_AXES = {'gyro': 'xyz', 'accel': 'xyz', 'mag': 'xyz', 'velocity': 'enud', 'recorder': 'xyzw'}
+_AXES = {'gyro': 'xyz', 'accel': 'xyz', 'gravity': 'xyz', 'mag': 'xyz', 'velocity': 'enud', 'recorder': 'xyzw'}
 _OTHER_QUANTITY = re.compile(r'\b(b|bias|cov|covariance|offset|std|stddev|var|variance|free|angular acc\w*)\b')
 _TRUTH = re.compile(r'\b(ref|reference|true|truth|gt|groundtruth|mocap)\b')
-_TIME = re.compile(r'\b(t|ts|time|timestamp|stamp|datetime|sec|secs|seconds|millis|micros|elapsed|utc|epoch)\b')
-_NOT_IN_STEM = r'\d+|secs?|nsecs?|nanosec'
+_SECONDS = '(milli|micro|nano|[mun])?sec(ond)?s?|millis|micros|nanos'
+_TIME = re.compile(rf'\b(t|ts|time|timestamp|stamp|datetime|elapsed|utc|epoch?|(?!second\b)({_SECONDS}))\b')
+_NOT_IN_STEM = rf'\d+|{_SECONDS}'
+_COUNTER = re.compile(r'(packet ?|sample ?)?(counter|count|index|number|seq)|sample')
+_BARE = {'axis', 'element', 'value', 'values', 'data', 'raw', 'uncalib', 'uncalibrated'}  # beside a lone axis
+_RUN_TOGETHER = re.compile(
+    rf'(?P<before>corrected|calibrated|raw|motion|chip|sample|logging|{"|".join(_WORDS.values())})??'
+    rf'(?P<what>timestamp|time|{"|".join(_WORDS.values())})'
+    r'(?P<after>rotation|adc|smooth|raw|fine|intervalsince|sincereboot)??(?P<last>[xyzw]|[mun]?s)?'
+)
 _BRACKETS = re.compile(r'\[[^\]]*\]|\{[^}]*\}|\([^()]*(?:\([^()]*\))?\)')
 # Names too short to be told by their words: those of MPU-6050 sketches, of Physics Toolbox and of WitMotion.
 _SHORT = {'Ac': 'acc', 'Gy': 'gyro', 'gF': 'acc g', 'B': 'mag', 'As': 'gyro', 'H': 'mag'}
+_SHORT |= {case(name): _SHORT[name] for name in ('Ac', 'Gy', 'gF') for case in (str.lower, str.upper)}
 _INDEXED = re.compile(r'(.+)[(\[](\d)[)\]](.*)')
 _NUMBERED = re.compile(r'(.+?)(\d)(\s*[(\[].*)?')
+_COUNTED = {'012': 'xyz', '123': 'xyz', '0123': 'wxyz', '1234': 'wxyz'}
 TICKS = 'ticks'  # the unit of Xsens's SampleTimeFine
 
 
 class Column(NamedTuple):
-    kind: str  # a key of _AXES, or truth, t, or nanosec for the second half of a ROS stamp
+    kind: str  # a key of _AXES, or truth, t or counter
     axis: str
     unit: str  # as written; empty if the name gives none
     stem: tuple[str, ...]  # the words that it shares with the columns that belong to it
 
 
-def unit_key(unit: str) -> str:
-    """One spelling for 'm/s²', 'm s^-2' and 'M/S2'. Unknown characters stay, so that they match nothing."""
-    text = unicodedata.normalize('NFKC', unit.replace('º', '°')).lower().replace('μ', 'u').replace('°', 'deg')
-    return re.sub(r'[\s/^_*·.()\-−]', '', text)
+def understand_all(names: Sequence[str], title: str = '') -> dict[int, Column]:
+    """By index. `title` is the name of the file or sheet, which may tell whose x, y and z it holds.
 
-
-def understand_all(names: Sequence[str]) -> dict[int, Column]:
-    """By index. Exactly three names that count from 0 or from 1, as gyro[0] to gyro[2] do, are x, y and z."""
+    Exactly three names that count from 0 or from 1, as gyro[0] to gyro[2] do, are x, y and z. Four are w, x, y, z.
+    """
     names = [name if len(name) <= 200 else '' for name in names]
     numbered: dict[str, list[tuple[int, re.Match[str]]]] = {}
     for index, name in enumerate(names):
         if (match := _INDEXED.fullmatch(name) or _NUMBERED.fullmatch(name)) and not _understand(name):
             numbered.setdefault(match[1], []).append((index, match))
     for group in numbered.values():
-        if ''.join(match[2] for _, match in group) in ('012', '123'):
-            for axis, (index, match) in zip('xyz', group, strict=True):
-                names[index] = f'{match[1]} {axis} {match[3] or ""}'
-    return {index: column for index, name in enumerate(names) if (column := _understand(name))}
+        axes = _COUNTED.get(''.join(match[2] for _, match in group), '')
+        renamed = {
+            index: f'{match[1]} {axis} {match[3] or ""}' for axis, (index, match) in zip(axes, group, strict=False)
+        }
+        if all(_understand(name) or _is_bare(name) for name in renamed.values()):
+            names = [renamed.get(index, name) for index, name in enumerate(names)]
+    columns = {index: column for index, name in enumerate(names) if (column := _understand(name))}
+    named = {column.kind for column in columns.values()}
+    title = '' if named & {'gyro', 'accel', 'mag'} else title  # beside those, a lone x is likely a position
+    bare = {index: _of_titled_sensor(name, title) for index, name in enumerate(names) if index not in columns}
+    return dict(sorted({**columns, **{i: x for i, x in bare.items() if x and x.kind not in named}}.items()))
+
+
+def sensor_named(title: str) -> tuple[str, list[str]]:
+    """The kind of sensor that a file's name tells, if any, and the other words of the name."""
+    words = re.sub(r'\b(with|including|incl|without|no) (gravity|g)\b', '', ' '.join(_words(title))).split()
+    kinds = [(kind, word) for word in words for kind in _WORDS if re.fullmatch(_WORDS[kind], word)]
+    kind = 'gravity' if 'gravity' in dict(kinds) else kinds[-1][0] if kinds else ''
+    return kind, [word for word in words if word not in {word for _, word in kinds}]
+
+
+def _is_bare(name: str) -> bool:
+    """Whether the name gives an axis, and no quantity."""
+    words = [word for word in _words(_BRACKETS.sub(' ', _axis_apart(name))) if word not in _BARE]
+    return len(words) == 1 and words[0] in ('x', 'y', 'z', 'w')
+
+
+def _of_titled_sensor(name: str, title: str) -> Column | None:
+    """An axis alone is of the sensor that the title names, or else of the one that has its unit."""
+    if not _is_bare(name):
+        return None
+    units = [unit_key(text[1:-1]) for text in _BRACKETS.findall(name)]
+    rates = [unit for unit in units if not unit.endswith(('deg', 'rad', 'degree', 'degrees', 'radian', 'radians'))]
+    by_unit = [kind for kind in ('gyro', 'accel', 'gravity', 'mag') for unit in rates if unit in UNITS[kind]]
+    titled = sensor_named(title)[0]
+    kind = titled if titled in by_unit or not by_unit else by_unit[0]
+    column = _understand(f'{"quaternion" if kind == "recorder" else kind} {name}') if kind else None
+    return column._replace(stem=(*column.stem, column.unit)) if column else None
+
+
+def _axis_apart(name: str) -> str:
+    return re.sub(r'[(\[]([xyzXYZ])[)\]]', r' \1', name)
 
 
 @functools.lru_cache(maxsize=4096)
 def _understand(name: str) -> Column | None:
-    name = re.sub(r'[(\[]([xyzXYZ])[)\]]', r' \1', name)
+    name = _axis_apart(name)
     name = re.sub(rf'^({"|".join(_SHORT)})([xyzXYZ])\b', lambda short: f'{_SHORT[short[1]]} {short[2]}', name)
     words = _words(_BRACKETS.sub(' ', name))
     if _OTHER_QUANTITY.search(' '.join(words)) or not (column := _vector(words) or _time(words)):
@@ -105,13 +118,20 @@ def _words(name: str) -> list[str]:
     """'field.angular_velocity.x', 'GyrX' and 'xgyro' in lower case, with the quantity and the axis apart."""
     text = unicodedata.normalize('NFKC', name.replace('º', '°')).replace('°', ' deg ')
     text = re.sub(r'(?<=[a-z]{2})(?=[A-Z])', ' ', text).lower().replace('μ', 'u')
-    text = ' '.join(re.findall(r'[^\W\d_]+|\d+|[?�]', text))
+    text = ' '.join(map(_apart, re.findall(r'[^\W\d_]+|\d+|[?�]', text)))
     text = re.sub(r'\b(angular|ang|rotation) (?=vel|rate|speed)', r'\1', text)
     quantity = '|'.join(_WORDS.values())
     text = re.sub(rf'\b(?P<what>{quantity}|[gwωamq])(?P<axis>[xyzw])\b', r'\g<what> \g<axis>', text)
     text = re.sub(rf'\b([xyz])({quantity})\b', r'\1 \2', text)
     text = re.sub(r'\b(v|vel)([enud])\b', r'\1 \2', text)
-    return re.sub(r'\b(time|timestamp)([mun]?s|sec)\b', r'\1 \2', text).split()
+    text = re.sub(r'\b([xyz])axis\b', r'\1 axis', text)
+    return re.sub(rf'\b(time|timestamp)([mun]?s|{_SECONDS})\b', r'\1 \2', text).split()
+
+
+def _apart(word: str) -> str:
+    """A word such as 'correctedgyrox', which has lost its capitals, in its parts."""
+    match = _RUN_TOGETHER.fullmatch(word)
+    return ' '.join(filter(None, match.group('before', 'what', 'after', 'last'))) if match else word
 
 
 def _vector(words: list[str]) -> Column | None:
@@ -133,13 +153,13 @@ def _compass(word: str) -> str:
 
 
 def _time(words: list[str]) -> Column | None:
-    """The stem has no sensor's name, and is the same for the two halves of a ROS stamp."""
+    """The stem has no sensor's name, and is the same for the two halves of a stamp."""
     text = ' '.join(words)
     stem = tuple(word for word in words if not re.fullmatch('|'.join([*_WORDS.values(), _NOT_IN_STEM]), word))
     if text == 'sample time fine':
         return Column('t', '', TICKS, stem)
-    if re.fullmatch(r'(.* )?stamp (nanosec|nsecs?)|nanosec|nsecs?', text):
-        return Column('nanosec', '', '', stem)
+    if _COUNTER.fullmatch(text):
+        return Column('counter', '', '', stem)
     if not _TIME.search(text) or re.search(r'\b(delta|step|diff|zone|relative|fine|ticks?)\b', text):
         return None
     return Column('t', '', '?' if re.search('[?�]', text) else _unit_among(words, 't'), stem)

@@ -1,10 +1,12 @@
 """From lines to numbers. NumPy reads each clean block, and only the others are read cell by cell."""
 
+import contextlib
 import functools
 import itertools
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,27 +20,51 @@ _COMMENT = re.compile(r'\s*(//|%|```|#(?!N/A|#+$|[A-Z/0]+[!?]$))')  # but not a 
 _PADDING = '\0\x1a'  # what a power loss, or DOS, leaves at the end
 
 
-class Rows:
-    def __init__(self, layout: Layout, sample: Sequence[str], reading: Reading) -> None:
+class Table(NamedTuple):
+    layout: Layout
+    columns: dict[int, np.ndarray]  # those that were asked for, by index
+    dated: set[int]  # those that held dates or times of day, and now hold seconds
+    lost: list[int]  # for each sample that a checksum has cost, the row that follows it
+
+    def slots(self, rows: np.ndarray) -> np.ndarray:
+        """These rows' numbers among themselves, if the lost samples were there too."""
+        return np.arange(len(rows)) + np.searchsorted(self.lost, rows, side='right')
+
+
+def read_table(layout: Layout, times: Sequence[int], vectors: Mapping[str, Sequence[int]], reading: Reading) -> Table:
+    rows = _Rows(layout, times, vectors, reading)
+    lost: list[int] = []
+    with contextlib.closing(layout.source.lines()) as source:
+        lines: Iterator[str] = itertools.islice(source, layout.first_row, None)
+        if layout.sentences:
+            lines = itertools.islice(layout.sentences.plain(source, lost, reading), layout.first_row, None)
+        numbers = rows.read(lines)
+    return Table(layout, dict(zip(rows.indices, numbers.T, strict=True)), rows.dated, lost)
+
+
+class _Rows:
+    def __init__(
+        self, layout: Layout, times: Sequence[int], vectors: Mapping[str, Sequence[int]], reading: Reading
+    ) -> None:
         self._layout = layout
         self._reading = reading
-        self._indices = list(layout.used.values())
+        self.indices = list(dict.fromkeys(itertools.chain(times, *vectors.values())))
         self._width = max(i for i, name in enumerate(layout.names) if name) + 1
-        rows = [row for line in sample if len(row := split(line, layout.separator)) > max(self._indices)]
-        self._mark = cells.decimal_mark(row[index] for row in rows for index in self._indices)
-        time = layout.used.get(('t', ''))
-        self.dated = time is not None and any(cells.is_clock(row[time]) for row in rows[:5])
-        clocks = [index for (kind, _axis), index in layout.used.items() if kind in ('t', 'clock') and self.dated]
+        rows = [row for row in layout.rows if len(row) > max(self.indices) and any(row)]
+        self._mark = cells.decimal_mark(row[index] for row in rows for index in self.indices)
+        self.dated = {index for index in times if any(cells.is_clock(row[index]) for row in rows[:5])}
         number = functools.partial(cells.number, mark=self._mark)
         self._parsers: dict[int, Callable[[str], float]] = {
-            index: cells.Clock() if index in clocks else number for index in self._indices
+            index: cells.Clock() if index in self.dated else number for index in self.indices
         }
-        self._short_widths = _widths_of_sparse_rows(layout)
+        # A row may end where a slower sensor's columns begin. Ending anywhere else, it may have lost any cell.
+        last = max([*times[:1], *vectors.get('gyro', []), *vectors.get('accel', [])], default=self._width)
+        self._short_widths = {start for start in [*times, *map(min, vectors.values())] if start > last}
         self._fault: InputError | None = None  # held back until it is known not to be in the last line
 
     def read(self, lines: Iterable[str]) -> np.ndarray:
-        """One row per line of data, and one column for each of the layout's `used`."""
-        blocks, count = [np.empty((0, len(self._indices)))], 0
+        """One row per line of data, and one column for each of `indices`."""
+        blocks, count = [np.empty((0, len(self.indices)))], 0
         for first, block in _blocks(iter(lines), self._layout.first_row + 1):
             clean = None if self._fault else self._at_once(block)
             blocks.append(self._cell_by_cell(first, block) if clean is None else clean)
@@ -58,11 +84,11 @@ class Rows:
         if self.dated or '"' in text or '#' in text or (self._mark == ',' and '.' in text):
             return None
         widths = {len(line.split()) if separator == ' ' else line.count(separator) + 1 for line in block}
-        if widths != {self._width} or (self._mark == ',' and separator == ','):
+        if widths not in ({self._width}, {len(self._layout.names)}) or (self._mark == ',' and separator == ','):
             return None
         lines = [line.replace(',', '.') for line in block] if self._mark == ',' else block
         try:
-            return np.loadtxt(lines, delimiter=separator.strip(' ') or None, usecols=self._indices, ndmin=2)
+            return np.loadtxt(lines, delimiter=separator.strip(' ') or None, usecols=self.indices, ndmin=2)
         except ValueError:
             return None
 
@@ -78,7 +104,7 @@ class Rows:
                 rows.append(self._numbers(row))
             except ValueError as error:
                 self._fault = InputError(f'line {number}: {error}')
-        return np.array(rows).reshape(-1, len(self._indices))
+        return np.array(rows).reshape(-1, len(self.indices))
 
     def _numbers(self, row: list[str]) -> list[float]:
         if any(row[self._width :]) and len(row) != len(self._layout.names):
@@ -92,15 +118,6 @@ class Rows:
             except ValueError as error:
                 raise ValueError(f'{row[index]!r:.40} under {self._layout.names[index]!r:.40} {error}') from None
         return numbers
-
-
-def _widths_of_sparse_rows(layout: Layout) -> set[int]:
-    """A row may end where a slower sensor's columns begin. Ending anywhere else, it may have lost any cell."""
-    starts: dict[str, int] = {}
-    for (kind, _axis), index in layout.used.items():
-        starts[kind] = min(index, starts.get(kind, index))
-    last = max(index for (kind, _axis), index in layout.used.items() if kind in ('t', 'gyro', 'accel'))
-    return {start for start in starts.values() if start > last}
 
 
 def _blocks(lines: Iterator[str], first: int) -> Iterator[tuple[int, list[str]]]:
