@@ -1,5 +1,6 @@
 """Start a node, spin it, and stop it cleanly."""
 
+import gc
 import signal
 import sys
 from collections.abc import Callable
@@ -11,15 +12,19 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from ..errors import InputError
+from .executor import fast_executor
 
 STOPS = (signal.SIGINT, signal.SIGTERM)
 USAGE = """usage: {name} [--ros-args [-p NAME:=VALUE] [--params-file FILE] [-r FROM:=TO] ...]
 
-A ROS 2 node. The YAML files in config/ describe its parameters, and docs/node.md and docs/rig.md its topics."""
+A ROS 2 node. The YAML files in config/ describe its parameters, and docs/node.md, rig.md and px4.md its topics."""
 
 
-def run(create: Callable[[], Node]) -> int:
-    """Spin until Ctrl-C or SIGTERM. `destroy_node` runs while ROS is still up, so it may publish."""
+def run(create: Callable[[], Node], *, fast: bool = False) -> int:
+    """Spin until Ctrl-C or SIGTERM. `destroy_node` runs while ROS is still up, so it may publish.
+
+    `fast` is for a node that has only subscriptions, timers and services: see executor.py.
+    """
     if sys.argv[1:2] in (['-h'], ['--help']):
         print(USAGE.format(name=Path(sys.argv[0]).name))
         return 0
@@ -36,8 +41,8 @@ def run(create: Callable[[], Node]) -> int:
         rclpy.shutdown()
         return 1
     _ignore_publishers_events(node)
-    executor = SingleThreadedExecutor()
-    executor.add_node(node)
+    executor = _executor(node, fast)
+    gc.freeze()  # a full collection would otherwise walk every imported module, and stall the node meanwhile
     try:
         while not stops:
             executor.spin_once(timeout_sec=0.1)
@@ -53,6 +58,16 @@ def collect_stops() -> list[int]:
     for number in STOPS:
         signal.signal(number, lambda received, _frame: stops.append(received))
     return stops
+
+
+def _executor(node: Node, fast: bool) -> SingleThreadedExecutor:
+    if fast:
+        if executor := fast_executor(node):
+            return executor
+        node.get_logger().info('this version of rclpy needs its standard executor, which takes about twice the CPU')
+    executor = SingleThreadedExecutor()
+    executor.add_node(node)
+    return executor
 
 
 def _ignore_publishers_events(node: Node) -> None:

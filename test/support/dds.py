@@ -28,6 +28,7 @@ class Process:
 
     def stop(self, how=signal.SIGINT):
         """Signal the process, and return its exit status."""
+        self.popen.send_signal(signal.SIGCONT)
         self.popen.send_signal(how)
         try:
             return self.popen.wait(PATIENCE)
@@ -36,20 +37,23 @@ class Process:
 
 
 class Probe:
-    def __init__(self, folder):
+    def __init__(self, folder, *ros_arguments):
         self.namespace = f'/test_{uuid.uuid4().hex[:8]}'
         self._folder = folder
         self._processes = []
         self._context = rclpy.Context()
-        rclpy.init(args=[], context=self._context)
+        rclpy.init(args=['--ros-args', *ros_arguments], context=self._context)
         self.node = rclpy.create_node('probe', namespace=self.namespace, context=self._context)
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self.node)
 
     def run(self, name, *arguments):
         """Start an executable with exactly these arguments."""
-        log = self._folder / f'{name}_{len(self._processes)}.log'
-        self._processes.append(Process([executable(name), *map(str, arguments)], log))
+        return self.run_command([executable(name), *arguments])
+
+    def run_command(self, command):
+        log = self._folder / f'{self.namespace[1:]}_{len(self._processes)}.log'
+        self._processes.append(Process(list(map(str, command)), log))
         return self._processes[-1]
 
     def start(self, name, *ros_arguments, namespace=None, **parameters):
