@@ -73,7 +73,9 @@
     mag_delay: 0.0
     # The world's frame in TF.
     fixed_frame: "odom"
-    # The body's frame, after `mounting_rpy`; empty takes the IMU's frame.
+    # If set, the sensors' mountings come from TF, and the output is in this frame.
+    body_frame: ""
+    # The name of the output's frame; empty takes `body_frame`, or else the IMU's frame.
     child_frame: ""
     # Publish `fixed_frame` → the body on `/tf`.
     publish_tf: true
@@ -83,5 +85,5 @@
     remove_gravity_vector: false
     # Publish `imu/rpy/filtered`, `imu/rpy/raw` and `imu/steady_state`.
     publish_debug_topics: false
-    # The type on `velocity`: TwistStamped or Odometry.
+    # The type on `velocity`: TwistStamped, TwistWithCovarianceStamped or Odometry.
     velocity_type: "twist"

@@ -12,17 +12,21 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Imu
 from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import SetBool
+from visualization_msgs.msg import Marker, MarkerArray
 
 from ..control.controller import Controller
 from ..control.law import Gains
 from ..control.safety import Estimate
 from ..control.vehicle import Vehicle
+from ..simulation import shape
 from ..simulation.imu import ImuModel
 from ..simulation.rig import Scene
-from . import parameters, running
-from .messages import quaternion, seconds, set_vector, vector
+from . import drawing, parameters, running
+from .messages import quaternion, seconds, set_quaternion, set_vector, vector
 
 TICK = 0.01  # s
+DRAWING_PERIOD = 0.2  # s
+WORLD_FRAME = 'odom'
 # Shallow, because old estimates and old commands do harm in a loop.
 ESTIMATES = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
 COMMANDS = QoSProfile(depth=5)
@@ -38,11 +42,14 @@ class ControllerNode(Node):
         # One parameter file serves this node and the rig.
         parameters.warn_of_unknown(self, [*ImuModel.declarations(), *Scene.declarations()])
         self._wrench = WrenchStamped()
-        self._commanded = self._reported = 0.0  # when, on the steady clock
+        self._commanded = self._reported = self._drawn = 0.0  # when, on the steady clock
         self._was_armed = False
         self._ignored_setpoints = 0
         self._thrusts_out = self.create_publisher(Float64MultiArray, 'control/thrusts', COMMANDS)
         self._wrench_out = self.create_publisher(WrenchStamped, 'control/wrench', COMMANDS)
+        self._markers_out = self.create_publisher(MarkerArray, 'control/markers', 1)
+        self._outline = drawing.marker(WORLD_FRAME, 'setpoint', Marker.LINE_LIST, (0.004, 0.0, 0.0), (1.0, 0.55, 0.1))
+        self._outline.points = drawing.points(end for segment in shape.airframe(vehicle) for end in segment)
         self._diagnostics_out = self.create_publisher(DiagnosticArray, '/diagnostics', 10)
         self.create_subscription(Imu, 'imu/data', self._on_estimate, ESTIMATES)
         self.create_subscription(QuaternionStamped, 'attitude_setpoint', self._on_setpoint, COMMANDS)
@@ -50,6 +57,8 @@ class ControllerNode(Node):
         # On the steady clock, so that a paused /clock cannot hold the watchdog.
         self.create_timer(TICK, self._on_tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
         self._started = True
+        # rclpy's first log call inspects every loaded module, which must not stall the loop as the motors start.
+        self.get_logger().info('disarmed, until the service control/arm is called')
 
     def destroy_node(self) -> None:
         if self._started:
@@ -92,6 +101,14 @@ class ControllerNode(Node):
             self._command()
         if now - self._reported > 1.0:
             self._report()
+        if now - self._drawn > DRAWING_PERIOD:
+            self._drawn = now
+            self._draw_setpoint()
+
+    def _draw_setpoint(self) -> None:
+        if (setpoint := self._controller.setpoint) and self._markers_out.get_subscription_count():
+            set_quaternion(self._outline.pose.orientation, setpoint)
+            self._markers_out.publish(MarkerArray(markers=[self._outline]))
 
     def _command(self) -> None:
         command = self._controller.command
@@ -143,7 +160,7 @@ def _summary(controller: Controller, objection: str) -> tuple[bytes, str]:
 
 
 def main() -> int:
-    return running.run(ControllerNode)
+    return running.run(ControllerNode, fast=True)
 
 
 if __name__ == '__main__':

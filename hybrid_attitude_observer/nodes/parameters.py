@@ -12,7 +12,7 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
 from ..errors import InputError
-from ..settings.declaration import Declared, unknown_parameters
+from ..settings.declaration import Declared, nearest, unknown_parameters
 from ..settings.tree import sections
 
 
@@ -25,7 +25,7 @@ def declare(
     node: Node, group: type[Declared], defaults: Mapping[str, Any] | None = None, prefix: str = ''
 ) -> dict[str, Any]:
     """Declare a group's settings as parameters, and return their values for `group(**values)` to check."""
-    values = {}
+    values, given = {}, overrides(node)
     for name, declared in group.declarations().items():
         descriptor = ParameterDescriptor(
             description=declared.description + (f' Unit: {declared.unit}.' if declared.unit else ''),
@@ -34,9 +34,12 @@ def declare(
             dynamic_typing=True,  # so that 1 is accepted for 1.0; the declaration checks the type
         )
         default = (defaults or {}).get(name, declared.default)
+        unset = False
         if isinstance(default, tuple):
             default = list(default) or None
-        values[name] = node.declare_parameter(prefix + name, default, descriptor).value
+            # `ros2 param dump` writes an unset list as null, which ROS's own parser then reads as a word.
+            unset = given.get(prefix + name) == 'null'
+        values[name] = node.declare_parameter(prefix + name, default, descriptor, ignore_override=unset).value
     return values
 
 
@@ -45,6 +48,14 @@ def warn_of_unknown(node: Node, accepted: Collection[str] = ()) -> None:
     unknown = unknown_parameters(overrides(node), node.get_parameters_by_prefix(''), accepted)
     for warning in (*unknown, *unread_files(node)):
         node.get_logger().warning(warning)
+
+
+def unused_qos_overrides(node: Node) -> Iterator[str]:
+    """Call after creating every publisher and subscription."""
+    known = node.get_parameters_by_prefix('')
+    for name in overrides(node):
+        if name.startswith('qos_overrides.') and name not in known and '/parameter_events.' not in name:
+            yield f'{name} names no topic and policy of this node, so it is ignored{nearest(name, known)}'
 
 
 def unread_files(node: Node) -> Iterator[str]:

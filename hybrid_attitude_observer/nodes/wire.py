@@ -1,6 +1,6 @@
 """sensor_msgs/Imu and MagneticField as bytes (CDR), read and written without building a message.
 
-Building messages is most of what an rclpy node costs. The tests hold these bytes to rclpy's own.
+Building messages is much of what an rclpy node costs. The tests hold these bytes to rclpy's own.
 """
 
 import struct
@@ -10,13 +10,27 @@ from ..so3 import Quat, Vec
 
 Covariance = tuple[float, ...]  # nine numbers, by rows
 
-_ENCAPSULATION = b'\x00\x01\x00\x00'  # plain CDR, little-endian
-# By byte order: the stamp and the length of the frame's name; an Imu after its orientation; a vector.
-_HEADER = (struct.Struct('>iII'), struct.Struct('<iII'))
-_MOTION = (struct.Struct('>24d'), struct.Struct('<24d'))
-_VECTOR = (struct.Struct('>3d'), struct.Struct('<3d'))
+
+class _Encoding(NamedTuple):
+    header: struct.Struct  # the stamp, and the length of the frame's name
+    imu: struct.Struct
+    field: struct.Struct
+    alignment: int  # of a double, counted from the end of the four bytes that name the encoding
+
+
+def _encoding(order: str, alignment: int) -> _Encoding:
+    header, imu, field = (struct.Struct(order + layout) for layout in ('iII', '104x24d', '3d72x'))
+    return _Encoding(header, imu, field, alignment)
+
+
+_CDR = b'\x00\x01'
+_ENCODINGS = {
+    b'\x00\x00': _encoding('>', 8),
+    _CDR: _encoding('<', 8),
+    b'\x00\x06': _encoding('>', 4),  # these two are plain XCDR2
+    b'\x00\x07': _encoding('<', 4),
+}
 _IMU_BODY = struct.Struct('<37d')
-_ORIENTATION_SIZE = 13 * 8
 
 
 class RawImu(NamedTuple):
@@ -29,26 +43,41 @@ class RawImu(NamedTuple):
     accel_covariance: Covariance
 
 
-def read_imu(data: bytes) -> RawImu:
-    order = data[1] & 1
-    sec, nanosec, length = _HEADER[order].unpack_from(data, 4)
-    v = _MOTION[order].unpack_from(data, _body_offset(length) + _ORIENTATION_SIZE)
+class RawField(NamedTuple):
+    stamp: float
+    frame: bytes
+    field: Vec
+
+
+def read_imu(data: bytes) -> RawImu | None:
+    """None if the bytes are too few, or in another encoding."""
+    try:
+        header, body, _, alignment = _ENCODINGS[data[:2]]
+        sec, nanosec, length = header.unpack_from(data, 4)
+        v = body.unpack_from(data, _body_offset(length, alignment))
+    except (KeyError, struct.error):
+        return None
     return RawImu(sec, nanosec, data[16 : 15 + length], v[0:3], v[3:12], v[12:15], v[15:24])
 
 
-def read_field(data: bytes) -> Vec:
-    order = data[1] & 1
-    return _VECTOR[order].unpack_from(data, _body_offset(_HEADER[order].unpack_from(data, 4)[2]))
+def read_field(data: bytes) -> RawField | None:
+    """None if the bytes are too few, or in another encoding."""
+    try:
+        header, _, body, alignment = _ENCODINGS[data[:2]]
+        sec, nanosec, length = header.unpack_from(data, 4)
+        field = body.unpack_from(data, _body_offset(length, alignment))
+    except (KeyError, struct.error):
+        return None
+    return RawField(sec + nanosec * 1e-9, data[16 : 15 + length], field)
 
 
 def write_imu(imu: RawImu, orientation: Quat, covariance: Covariance) -> bytes:
     length = len(imu.frame) + 1
-    header = _ENCAPSULATION + _HEADER[1].pack(imu.sec, imu.nanosec, length) + imu.frame
-    return header.ljust(_body_offset(length), b'\0') + _IMU_BODY.pack(
+    header = _CDR + b'\0\0' + _ENCODINGS[_CDR].header.pack(imu.sec, imu.nanosec, length) + imu.frame
+    return header.ljust(_body_offset(length, 8), b'\0') + _IMU_BODY.pack(
         *orientation, *covariance, *imu.gyro, *imu.gyro_covariance, *imu.accel, *imu.accel_covariance
     )
 
 
-def _body_offset(name_length: int) -> int:
-    """Doubles are aligned to eight bytes, counted from the end of the encapsulation."""
-    return 4 + (12 + name_length + 7) // 8 * 8
+def _body_offset(name_length: int, alignment: int) -> int:
+    return 4 + (12 + name_length + alignment - 1) // alignment * alignment

@@ -52,7 +52,7 @@ def test_every_topic_says_what_the_offline_filter_says(ros):
     (transform,) = tf[-1].transforms
     assert (transform.header.frame_id, transform.child_frame_id) == ('odom', 'imu')
     assert transform.transform.rotation == outputs[-1].orientation
-    assert {marker.ns for marker in markers[-1].markers} == {'mode', 'measured_up', 'measured_field'}
+    assert {marker.ns for marker in markers[-1].markers} >= {'mode', 'measured_up', 'measured_field'}
     assert f'({installed_build()})' in process.output.splitlines()[0]
     assert 'WARN' not in process.output
 

@@ -33,7 +33,7 @@ def test_a_finding_is_logged_once_and_is_in_the_diagnostics_while_it_holds(ros):
     assert driver.statuses()[-1].level == DiagnosticStatus.WARN
     assert driver.play(whole, epoch=EPOCH + 3)[-1].orientation_covariance[8] < 0.01
     assert 'no_field' not in driver.next_report()
-    assert process.output.count('no magnetic field') == 1
+    assert process.output.count('check imu/mag') == 1
 
 
 def test_bad_samples_are_skipped_and_a_lost_gyro_means_no_estimate(ros):
@@ -61,7 +61,7 @@ def test_a_publisher_that_restarts_with_another_clock_and_attitude_is_followed(r
     stream = simulate(4, Rotation.from_rotvec([2, 0, 1]))
     restarted = Driver(ros).connect()
     assert errors(restarted.play(stream, epoch=5), stream.truth)[300:].max() < 1
-    ros.wait(lambda: 'jumped back' in process.output, 'the finding')
+    ros.wait(lambda: 'timestamps jumped' in process.output, 'the finding')
 
 
 def test_after_a_flood_it_is_right_again_and_has_no_backlog(ros):

@@ -5,11 +5,11 @@ import struct
 from hypothesis import given
 from hypothesis import strategies as st
 from rclpy.serialization import deserialize_message, serialize_message
-from rosbags.typesys import Stores, get_typestore
 from sensor_msgs.msg import Imu, MagneticField
 
 from hybrid_attitude_observer.nodes import wire
 from hybrid_attitude_observer.nodes.messages import set_quaternion, set_vector
+from support.paths import needs
 
 
 def floats(count):
@@ -45,8 +45,11 @@ def test_an_imu_is_written_byte_for_byte_as_rclpy_writes_it(raw, orientation, co
     assert deserialize_message(ours, Imu) == expected
 
 
+@needs('rosbags')
 @given(samples)
 def test_an_imu_is_read_in_either_byte_order(raw):
+    from rosbags.typesys import Stores, get_typestore
+
     little = serialize_message(message(raw))
     store, kind = get_typestore(Stores.ROS2_HUMBLE), 'sensor_msgs/msg/Imu'
     big = bytes(store.serialize_cdr(store.deserialize_cdr(little, kind), kind, little_endian=False))
@@ -59,4 +62,16 @@ def test_a_field_is_read(frame, value):
     field = MagneticField()
     field.header.frame_id = frame.decode()
     set_vector(field.magnetic_field, value)
-    assert wire.read_field(serialize_message(field)) == value
+    assert wire.read_field(serialize_message(field)) == (0.0, frame, value)
+
+
+@given(samples, st.integers(min_value=1, max_value=400))
+def test_a_message_that_is_cut_short_is_refused(raw, missing):
+    assert wire.read_imu(serialize_message(message(raw))[:-missing]) is None
+    assert wire.read_field(serialize_message(MagneticField())[:-missing]) is None
+
+
+@given(st.sampled_from([b'\0\0', b'\0\1', b'\0\3', b'\0\7', b'']), st.binary(max_size=400))
+def test_no_bytes_raise(encoding, rest):
+    assert wire.read_imu(encoding + rest) is None or len(rest) > 300
+    assert wire.read_field(encoding + rest) is None or len(rest) > 100

@@ -23,11 +23,11 @@ class Driver:
     def __init__(self, ros, *, inputs='', outputs='', field=True, qos=DEEP, frame='imu'):
         self.ros = ros
         self.imu, self.field = Imu(), MagneticField()
-        self.imu.header.frame_id = frame
+        self.imu.header.frame_id = self.field.header.frame_id = frame
         self.outputs = ros.listen(Imu, f'{outputs}imu/data')
         self._diagnostics = ros.listen(DiagnosticArray, '/diagnostics')
-        self._field_out = ros.publisher(MagneticField, f'{inputs}imu/mag', qos) if field else None
-        self._imu_out = ros.publisher(Imu, f'{inputs}imu/data_raw', qos)  # last, so that its answer vouches for both
+        self.field_out = ros.publisher(MagneticField, f'{inputs}imu/mag', qos) if field else None
+        self.imu_out = ros.publisher(Imu, f'{inputs}imu/data_raw', qos)  # last, so that its answer vouches for both
 
     def connect(self, reset=None):
         """Send level samples until they come back, since discovery completes on each side in its own time."""
@@ -36,14 +36,14 @@ class Driver:
 
         def answered():
             self.imu.header.stamp = next(stamps)
-            self._imu_out.publish(self.imu)
+            self.imu_out.publish(self.imu)
             for _ in range(10):  # one greeting may be answered on several topics, and a spin takes one message
                 self.ros.spin()
             return self.outputs
 
         self.ros.wait(answered, 'imu/data')
         self.imu.header.stamp = last = next(stamps)
-        self._imu_out.publish(self.imu)
+        self.imu_out.publish(self.imu)
         self.ros.wait(lambda: self.outputs[-1].header.stamp == last, 'the last greeting')
         if reset:
             assert self.ros.call(Trigger, f'{reset}/reset').success
@@ -61,12 +61,12 @@ class Driver:
 
     def send(self, t, gyro, accel, mag):
         self.imu.header.stamp = self.field.header.stamp = to_stamp(t)
-        if self._field_out and not np.isnan(mag).all():
+        if self.field_out and not np.isnan(mag).all():
             set_vector(self.field.magnetic_field, mag.tolist())
-            self._field_out.publish(self.field)
+            self.field_out.publish(self.field)
         set_vector(self.imu.angular_velocity, gyro.tolist())
         set_vector(self.imu.linear_acceleration, accel.tolist())
-        self._imu_out.publish(self.imu)
+        self.imu_out.publish(self.imu)
 
     def statuses(self):
         """The observer's, in this test's namespace."""
@@ -84,6 +84,11 @@ def start(ros, *arguments, executable='observer_node', driver=None, **parameters
     """A fresh observer, and a driver that is connected to it."""
     process = ros.start(executable, '-r', '__node:=observer', *arguments, **parameters)
     return process, Driver(ros, **driver or {}).connect(reset='observer')
+
+
+def reliable(ros, *topics):
+    """Parameters for an observer that the test will freeze. Fast DDS drops what it sent to a frozen process."""
+    return {f'qos_overrides.{ros.namespace}/{topic}.subscription.reliability': 'reliable' for topic in topics}
 
 
 def attitudes(messages):

@@ -1,7 +1,6 @@
 """What the observer publishes for each sample. It builds no message that nobody subscribes to."""
 
 import math
-import time
 from collections.abc import Callable
 
 import numpy as np
@@ -11,31 +10,29 @@ from rclpy.node import Node
 from rclpy.publisher import Publisher
 from sensor_msgs.msg import Imu
 from std_msgs.msg import Bool, Header, UInt8
-from visualization_msgs.msg import MarkerArray
 
 from ... import so3
 from ...estimator.pipeline import Pipeline
 from ...settings.filter import Settings
 from ...settings.node import NodeSettings
-from .. import wire
+from .. import qos, wire
 from ..messages import LATCHED, OUTPUT, set_vector
 from ..transforms import RotationBroadcaster
-from .markers import ObserverMarkers
+from .frames import Frames
+from .markers import Picture
 
 NO_ESTIMATE = (-1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-DISPLAY_PERIOD = 0.04  # s
 
 
 class Outputs:
-    def __init__(self, node: Node, settings: Settings, node_settings: NodeSettings) -> None:
-        self.sensor_frame: bytes | None = None  # as the latest sample names it
-        self.frame = ''
+    def __init__(self, node: Node, settings: Settings, node_settings: NodeSettings, frames: Frames) -> None:
+        self.picture = Picture(node, node_settings.fixed_frame)
         self._settings = node_settings
-        self._frame_bytes = b''
-        self._gyro_covariance = _Converter(settings.mounting())
-        self._accel_covariance = _Converter(settings.mounting())
+        self._frames = frames
+        self._gyro_covariance, self._accel_covariance = _Converter(), _Converter()
+        self.mount(settings)
 
-        self._imu = node.create_publisher(Imu, 'imu/data', OUTPUT)
+        self._imu = qos.advertise(node, Imu, 'imu/data')
         self._mode = node.create_publisher(UInt8, 'imu/mode', LATCHED)
         self._last_mode = 1
         self._mode.publish(UInt8(data=1))
@@ -51,16 +48,19 @@ class Outputs:
         self._vectors = [(node.create_publisher(Vector3Stamped, topic, OUTPUT), f) for topic, f in vectors.items()]
         self._vector = Vector3Stamped()
         self._tf = RotationBroadcaster(node) if node_settings.publish_tf else None
-        self._markers = node.create_publisher(MarkerArray, 'imu/markers', 1)
-        self._drawing = ObserverMarkers(node_settings.fixed_frame)
-        self._next_display = 0.0
+
+    def mount(self, settings: Settings) -> None:
+        self._gyro_covariance.mount(settings.mounting())
+        self._accel_covariance.mount(settings.mounting())
 
     def publish(self, raw: wire.RawImu, pipeline: Pipeline) -> None:
-        if raw.frame != self.sensor_frame:
-            self.sensor_frame = raw.frame
-            self.frame = self._settings.frame(raw.frame.decode(errors='replace'))
-            self._frame_bytes = self.frame.encode()
-        self._publish_imu(raw, pipeline)
+        intake = pipeline.intake
+        self._gyro_covariance.take(raw.gyro_covariance, intake.gyro_factor)
+        self._accel_covariance.take(raw.accel_covariance, intake.accel_scale.factor)
+        if not pipeline.stepped:
+            return
+        valid = pipeline.valid and self._frames.imu_known
+        self._publish_imu(raw, pipeline, valid)
         if pipeline.mode() != self._last_mode:
             self._last_mode = pipeline.mode()
             self._mode.publish(UInt8(data=self._last_mode))
@@ -69,65 +69,53 @@ class Outputs:
                 self._publish_vector(publisher, raw, read(pipeline))
         if self._steady and self._steady.get_subscription_count():
             self._steady.publish(Bool(data=pipeline.profile.at_rest))
-        if pipeline.valid:
-            self._publish_pose(raw, pipeline)
+        if valid:
+            self._publish_tf(raw, pipeline)
+            self.picture.follow(raw.sec, raw.nanosec, pipeline)
 
-    def _publish_imu(self, raw: wire.RawImu, pipeline: Pipeline) -> None:
+    def _publish_imu(self, raw: wire.RawImu, pipeline: Pipeline, valid: bool) -> None:
         tilt, heading = pipeline.variances()
-        covariance = (tilt, 0.0, 0.0, 0.0, tilt, 0.0, 0.0, 0.0, heading) if pipeline.valid else NO_ESTIMATE
-        intake = pipeline.intake
+        covariance = (tilt, 0.0, 0.0, 0.0, tilt, 0.0, 0.0, 0.0, heading) if valid else NO_ESTIMATE
         imu = wire.RawImu(
             raw.sec,
             raw.nanosec,
-            self._frame_bytes,
+            self._frames.output.encode(),
             pipeline.rate(),
-            self._gyro_covariance.convert(raw.gyro_covariance, intake.gyro_factor),
+            self._gyro_covariance.result,
             pipeline.acceleration(self._settings.remove_gravity_vector),
-            self._accel_covariance.convert(raw.accel_covariance, intake.accel_scale.factor),
+            self._accel_covariance.result,
         )
         self._imu.publish(wire.write_imu(imu, pipeline.attitude, covariance))
 
     def _publish_vector(self, publisher: Publisher, raw: wire.RawImu, value: so3.Vec) -> None:
         header: Header = self._vector.header
-        header.stamp.sec, header.stamp.nanosec, header.frame_id = raw.sec, raw.nanosec, self.frame
+        header.stamp.sec, header.stamp.nanosec, header.frame_id = raw.sec, raw.nanosec, self._frames.output
         set_vector(self._vector.vector, value)
         publisher.publish(self._vector)
 
-    def _publish_pose(self, raw: wire.RawImu, pipeline: Pipeline) -> None:
-        if self._tf and self._tf.heard() and self.frame != self._settings.fixed_frame:
+    def _publish_tf(self, raw: wire.RawImu, pipeline: Pipeline) -> None:
+        if self._tf and self._tf.heard() and self._frames.may_broadcast():
             stamp = Time(sec=raw.sec, nanosec=raw.nanosec)
-            self._tf.send(stamp, *self._settings.transform(self.frame, pipeline.attitude))
-        if (now := time.monotonic()) >= self._next_display:
-            self._next_display = now + DISPLAY_PERIOD
-            if self._markers.get_subscription_count():
-                self._markers.publish(self._drawing.draw(Time(sec=raw.sec, nanosec=raw.nanosec), pipeline))
-
-    def frame_findings(self) -> dict[str, str]:
-        """What is wrong with the frames, by code."""
-        found = {}
-        if self.sensor_frame == b'' and not self._settings.child_frame:
-            found['no_frame'] = f'the IMU has no frame_id, so {self.frame} is used: set it, or set child_frame'
-        if self.frame == self._settings.fixed_frame:
-            found['same_frame'] = f"the IMU's frame is also fixed_frame ({self.frame}): set child_frame"
-        return found
+            self._tf.send(stamp, *self._settings.transform(self._frames.output, pipeline.attitude))
 
 
 class _Converter:
     """Takes a sensor's covariance to the body frame and SI units. It seldom changes, so the last is kept."""
 
-    def __init__(self, mounting: np.ndarray) -> None:
+    def __init__(self) -> None:
+        self.result: wire.Covariance = NO_ESTIMATE
+        self.mount(np.eye(3))
+
+    def mount(self, mounting: np.ndarray) -> None:
         self._mounting = mounting
         self._given: tuple[wire.Covariance, float] = ((), 0.0)
-        self._result: wire.Covariance = ()
 
-    def convert(self, covariance: wire.Covariance, factor: float) -> wire.Covariance:
-        if (covariance, factor) != self._given:
-            self._given = (covariance, factor)
-            if not math.hypot(*covariance) < 1e100:
-                self._result = (0.0,) * 9  # unknown
-            elif covariance[0] < 0.0:
-                self._result = covariance
-            else:
-                m = self._mounting * (factor or 1.0)
-                self._result = tuple((m @ np.reshape(covariance, (3, 3)) @ m.T).ravel().tolist())
-        return self._result
+    def take(self, covariance: wire.Covariance, factor: float) -> None:
+        if covariance[0] == -1.0 or (covariance, factor) == self._given:  # -1: the message lacks this sensor
+            return
+        self._given = (covariance, factor)
+        if covariance[0] >= 0.0 and math.hypot(*covariance) < 1e100:
+            m = self._mounting * (factor or 1.0)
+            self.result = tuple((m @ np.reshape(covariance, (3, 3)) @ m.T).ravel().tolist())
+        else:
+            self.result = (0.0,) * 9  # unknown
