@@ -20,7 +20,7 @@ def generate_launch_description():
         ('velocity_topic', 'velocity', 'The optional velocity.'),
         ('tf_topic', '/tf', 'Where TF goes.'),
         ('use_sim_time', 'false', 'Take the time from /clock.'),
-        ('rviz', 'false', 'Open RViz.'),
+        ('rviz', 'false', 'Open RViz, which is in the package rviz2.'),
     ]
     shared = {'namespace': LaunchConfiguration('namespace'), 'output': 'screen'}
     clock = {'use_sim_time': LaunchConfiguration('use_sim_time')}

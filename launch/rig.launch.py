@@ -15,8 +15,8 @@ def generate_launch_description():
     vehicle = [LaunchConfiguration('vehicle')]
     shared = {
         'namespace': LaunchConfiguration('namespace'),
-        # A real robot's TF tree may have the same frame names.
-        'remappings': [('/tf', 'tf'), ('/tf_static', 'tf_static')],
+        # A real robot may have the same frame names, and its operator must not see these diagnostics.
+        'remappings': [('/tf', 'tf'), ('/tf_static', 'tf_static'), ('/diagnostics', 'diagnostics')],
         'output': 'screen',
     }
     return LaunchDescription(

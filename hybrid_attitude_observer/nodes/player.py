@@ -1,5 +1,7 @@
 """Publish a Recording as imu/data_raw, imu/mag and velocity, at its own pace and with its own stamps."""
 
+import collections
+import math
 import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -10,6 +12,7 @@ from geometry_msgs.msg import TwistStamped
 from rclpy.clock import Clock, ClockType
 from rclpy.duration import Duration
 from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from rosgraph_msgs.msg import Clock as ClockMessage
 from sensor_msgs.msg import Imu, MagneticField
 
@@ -17,11 +20,16 @@ from ..logs import Recording
 from ..logs.recording import complete
 from ..settings.node import NodeSettings
 from ..so3 import clamp
-from .messages import OUTPUT, set_vector
+from . import wire
+from .messages import SENSOR_INPUT, set_vector
 
 _SETTLING = 0.5  # s; a subscriber may learn of a publisher later than the publisher learns of it
-_LONGEST_PAUSE = 1.0  # s of the log; a longer gap is shortened to one step, and the stamps still show it
+_LONGEST_PAUSE = 1.0  # s of the log; a longer gap is shortened to this, and the stamps still show it
 _BURST = 20  # samples at once. After a stall the log goes on later, and floods nobody's queue
+_LEAD = SENSOR_INPUT.depth // 2  # samples by which the log may run ahead of the filter that answers it
+_ANSWER_PATIENCE = 10.0  # s
+# A subscriber that asks for it also gets the samples that were sent before it was discovered.
+_SAMPLES = QoSProfile(depth=2 * _LEAD, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 class _Stream(NamedTuple):
@@ -35,7 +43,10 @@ class _Stream(NamedTuple):
 
 
 class Player(Node):
-    """Spin it until `done`. It starts once it has a subscriber, or else after `patience` seconds."""
+    """Spin it until `done`. It starts once it has a subscriber, or else after `patience` seconds.
+
+    If a filter publishes imu/data, the log waits whenever that falls behind, so a busy machine loses no sample.
+    """
 
     def __init__(
         self,
@@ -55,14 +66,17 @@ class Player(Node):
         self._log = log
         self._on_end = on_end
         self._stamps = log.stamps()
-        self._due = log.elapsed(_LONGEST_PAUSE) / rate
+        pauses = np.minimum(np.diff(log.elapsed(longest_step=1e6), prepend=0.0), _LONGEST_PAUSE)
+        self._due = np.cumsum(pauses) / rate
+        self._unanswered: collections.deque[int] = collections.deque(maxlen=_LEAD)  # stamps
+        self._waiting_since = math.inf
         self._imu, field, twist = Imu(), MagneticField(), TwistStamped()
         self._imu.header.frame_id = field.header.frame_id = log.frame
         twist.header.frame_id = fixed_frame
         self._imu.orientation_covariance[0] = -1.0
-        self._imu_out = self.create_publisher(Imu, 'imu/data_raw', OUTPUT)
+        self._imu_out = self.create_publisher(Imu, 'imu/data_raw', _SAMPLES)
         self._slower = [
-            _Stream(self.create_publisher(type(message), topic, OUTPUT), message, vector, values, complete(values))
+            _Stream(self.create_publisher(type(message), topic, _SAMPLES), message, vector, values, complete(values))
             for topic, message, vector, values in (
                 ('imu/mag', field, field.magnetic_field, log.mag),
                 ('velocity', twist, twist.twist.linear, log.velocity),
@@ -70,6 +84,7 @@ class Player(Node):
             if values is not None and complete(values).any()
         ]
         self._clock_out = self.create_publisher(ClockMessage, '/clock', 10) if clock else None
+        self._answers = self.create_subscription(Imu, 'imu/data', self._on_answer, SENSOR_INPUT, raw=True)
         self._start = time.monotonic() + patience
         self._heard = False
         period = clamp(self.duration / len(log.t), 0.001, 0.02)
@@ -95,10 +110,27 @@ class Player(Node):
         elif now > self._start + self.duration + _SETTLING:  # leaving at once could lose the last samples
             self._finish()
 
+    def _on_answer(self, data: bytes) -> None:
+        self._waiting_since = math.inf
+        if (imu := wire.read_imu(data)) and (stamp := imu.sec * 10**9 + imu.nanosec) in self._unanswered:
+            while self._unanswered.popleft() != stamp:
+                pass
+
+    def _room(self, now: float) -> int:
+        """How many samples may be sent now."""
+        room = _LEAD - len(self._unanswered)
+        if room >= _BURST or not self.count_publishers(self._answers.topic_name):
+            return _BURST
+        self._waiting_since = min(self._waiting_since, now)
+        if now - self._waiting_since < _ANSWER_PATIENCE:
+            return room
+        self.get_logger().warning(f'no answer on {self._answers.topic_name}; playing on without it', once=True)
+        return _BURST
+
     def _send_due(self, now: float) -> None:
         due = int(np.searchsorted(self._due, now - self._start, side='right'))
-        if due > self.sent + _BURST:
-            due = self.sent + _BURST
+        if due > (allowed := self.sent + self._room(now)):
+            due = allowed
             self._start = now - self._due[due]
         if due and not (self.sent or self._heard):
             self.get_logger().warning(f'nothing subscribes to {self.topics[0]} yet; playing all the same')
@@ -119,6 +151,7 @@ class Player(Node):
         set_vector(self._imu.angular_velocity, self._log.gyro[row].tolist())
         set_vector(self._imu.linear_acceleration, self._log.accel[row].tolist())
         self._imu_out.publish(self._imu)
+        self._unanswered.append(int(self._stamps[row]))
 
     def _finish(self) -> None:
         self._timer.cancel()

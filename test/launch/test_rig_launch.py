@@ -15,7 +15,7 @@ sys.path.append(str(Path(__file__).parents[1]))  # launch_test does not read pyt
 def generate_test_description():
     from support.launching import describe, private_probe
 
-    ros = private_probe()
+    ros = private_probe('-r', '/diagnostics:=diagnostics')
     return describe('rig.launch.py', ros, namespace=ros.namespace)
 
 
@@ -47,7 +47,8 @@ class TestTheLoop(unittest.TestCase):
         assert min(tilts(200)) > 29
         pilot.fly(balances)
         assert {t.child_frame_id for message in tf for t in message.transforms} == {'rig_truth', 'imu_link'}
-        assert ros.node.count_publishers('/tf') == 0
+        published = {topic for topic, _ in ros.node.get_topic_names_and_types() if ros.node.count_publishers(topic)}
+        assert {topic for topic in published if ros.namespace not in topic} <= {'/parameter_events', '/rosout'}
 
 
 @launch_testing.post_shutdown_test()

@@ -14,9 +14,9 @@ from .dds import Probe
 from .paths import PROJECT
 
 
-def private_probe():
+def private_probe(*ros_arguments):
     isolate()
-    return Probe(Path(tempfile.gettempdir()))
+    return Probe(Path(tempfile.gettempdir()), *ros_arguments)
 
 
 def describe(file, ros, **arguments):
