@@ -10,7 +10,7 @@ import pytest
 import yaml
 
 import hybrid_attitude_observer
-from hybrid_attitude_observer.estimator.inputs import advice
+from hybrid_attitude_observer.estimator.inputs.wording import WORDING
 from hybrid_attitude_observer.settings.filter import Settings
 from hybrid_attitude_observer.settings.node import NodeSettings, from_parameters
 from support.paths import PROJECT, executable
@@ -32,7 +32,7 @@ def test_there_is_one_version():
 
 def test_every_finding_is_on_the_troubleshooting_page():
     page = (PROJECT / 'docs' / 'troubleshooting.md').read_text(encoding='utf-8')
-    assert [code for code, _, _ in advice._WORDS.values() if f'`{code}`' not in page] == []
+    assert [words.code for words in WORDING.values() if f'`{words.code}`' not in page] == []
 
 
 @pytest.mark.parametrize('page', PAGES, ids=lambda page: page.name)

@@ -35,7 +35,7 @@ class Arrivals:
         """
         if self._samples < _LEAST_SAMPLES or not (waited > 0.0 and 0.0 < self._speed < _GREATEST_SPEED):
             return False
-        if self._latency + waited * self._speed - period > _TOLERANCE * abs(jump):
+        if not self._latency + waited * self._speed - period <= _TOLERANCE * abs(jump):
             return False
         self._samples = 0  # clocks are seldom stepped, so more of the same is loss or a change of rate
         return True

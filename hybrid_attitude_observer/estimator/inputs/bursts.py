@@ -53,6 +53,12 @@ class Bursts:
             self._end_burst(delta)
         self._pause, self._span, self._size = delta, 0.0, 1.0
 
+    def see_even_steps(self, count: float, delta: float) -> None:
+        """Take many more steps like the latest at once, outside a burst."""
+        if delta <= _CROWDED:
+            self._size += count
+            self._span += count * delta
+
     def spread(self, delta: float) -> float:
         """The time step of a sample in a burst."""
         self._backlog += delta

@@ -11,6 +11,7 @@ from ...so3 import MISSING, ZERO, Vec, dot, sub
 from .findings import Findings
 from .limits import SENSOR_TIMEOUT
 
+ONE_STEP: Final = 1.5  # steps of the converter: one, with room for rounding
 _WINDOW: Final = 16  # changes, over which to judge whether the sensor is noisy
 _MANY: Final = 6  # of those; white noise zigzags in nearly all, and smooth motion in none
 _ZIGZAG: Final = 3.0  # steps of the converter; rounding alone zigzags by less
@@ -81,23 +82,25 @@ class Channel:
         self.usual_run += (min(self.repeats + 1.0, _LONG_RUN * self.usual_run) - self.usual_run) / _RUN_MEMORY
         self.repeats = 0.0
         self.frozen = False
-        self.resolution = step = _finer(_finer(_finer(self.resolution, change[0]), change[1]), change[2])
-        self.coarse = step > (self._coarse_step if self._coarse_step > 0.0 else _COARSE_SHARE * sqrt(square))
-        self._judge_noise(change, square)
-        self._learning = not self.noisy or self.coarse or self.usual_run > _RARE_REPEATS
-
-    def _judge_noise(self, change: Vec, square: float) -> None:
-        """Noise zigzags by several steps. Smooth motion does not zigzag, and a coarse sensor only by one."""
-        bend, least = sub(change, self._change), _ZIGZAG * self.resolution
-        if -dot(bend, self._bend) > least * least + _ROUNDING * _ROUNDING * square:
-            self._zigzags += 1
-        if in_steps(change, self.resolution) == 1:
+        size = abs(change[0]) + abs(change[1]) + abs(change[2])
+        if size < ONE_STEP * self.resolution:
             self._single_steps += 1
-        self._change, self._bend = change, bend
+        if self.coarse or not self.noisy or size < self.resolution:
+            self._study(change, square)
         self._changes += 1
         if self._changes == _WINDOW:
             self.noisy = (self.noisy or self._zigzags >= _MANY) and self._single_steps < _MANY
             self._changes = self._zigzags = self._single_steps = 0
+        self._learning = not self.noisy or self.coarse or self.usual_run > _RARE_REPEATS
+
+    def _study(self, change: Vec, square: float) -> None:
+        """Noise zigzags by several steps. Smooth motion does not zigzag, and a coarse sensor only by one."""
+        self.resolution = step = _finer(_finer(_finer(self.resolution, change[0]), change[1]), change[2])
+        self.coarse = step > (self._coarse_step if self._coarse_step > 0.0 else _COARSE_SHARE * sqrt(square))
+        bend, least = sub(change, self._change), _ZIGZAG * step
+        if -dot(bend, self._bend) > least * least + _ROUNDING * _ROUNDING * square:
+            self._zigzags += 1
+        self._change, self._bend = change, bend
 
 
 def is_empty(value: Vec) -> bool:
@@ -105,9 +108,9 @@ def is_empty(value: Vec) -> bool:
     return isnan(value[0]) and isnan(value[1]) and isnan(value[2])
 
 
-def in_steps(change: Vec, resolution: float) -> int:
-    """The converter's steps in a change, over all axes. More than a thousand are just many."""
-    return int(min((abs(change[0]) + abs(change[1]) + abs(change[2])) / resolution, 1000.0) + 0.5)
+def in_steps(change: Vec, resolution: float) -> float:
+    """The converter's steps in a change, over all axes."""
+    return (abs(change[0]) + abs(change[1]) + abs(change[2])) / resolution
 
 
 def _finer(resolution: float, change: float) -> float:

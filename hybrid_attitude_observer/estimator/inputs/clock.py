@@ -12,6 +12,7 @@ from .limits import LONGEST_BRIDGE, LONGEST_PERIOD, SHORTEST_GAP
 
 _ASSUMED_PERIOD: Final = 0.01  # s, until the stamps show it
 _MEMORY: Final = 100.0  # steps in the mean period
+_EVEN: Final = 0.05  # of the period
 _GAP_PERIODS: Final = 4.0  # a shorter step is jitter, or a few lost samples
 _SUDDEN: Final = 1.5  # times the step before; a second long step like the first is a slower rate
 _LEAST_JUMP: Final = 0.05  # s; the times of arrival jitter too much to show a smaller one
@@ -38,6 +39,8 @@ class Clock:
         self._steps = 0.0
         self._gain = 1.0  # of the latest step in the running means
         self._delta = 0.0
+        self._tolerance = 0.0  # s; while the stream is even, a step this near the period is only counted
+        self._even_steps = 0.0
         self._odd_steps = 0
         self._stalls = 0
         self._before_jump = nan  # for one sample: the stamp that the jumped one would have had,
@@ -56,6 +59,20 @@ class Clock:
         waited = self.receipt - self._last_receipt
         self._last_receipt = self.receipt
         self.broken = False
+        delta = stamp - self._stamp
+        if not abs(delta - self.period) < self._tolerance:
+            return self._examine(stamp, waited)
+        self._stamp = stamp
+        self._even_steps += 1.0
+        if 0.0 <= waited < inf:
+            self._arrivals.see(delta, waited)
+        return delta
+
+    def _examine(self, stamp: float, waited: float) -> float:
+        if self._tolerance > 0.0:
+            self._drops.see_even_steps(self._even_steps, self._gain)
+            self._bursts.see_even_steps(self._even_steps, self.period)
+            self._tolerance = self._even_steps = 0.0
         if not self._begun:
             self._begun, self._stamp = True, stamp
             return 0.0
@@ -74,7 +91,7 @@ class Clock:
                 return self._jump(stamp, delta, 0.0)
         if not 0.0 < delta < inf:
             return self._stall(stamp, waited)
-        if waited >= 0.0 and delta < LONGEST_PERIOD:
+        if 0.0 <= waited < inf and delta < LONGEST_PERIOD:
             self._arrivals.see(delta, waited)
         self._stamp = stamp
         stalled, self._stalls = self._stalls >= _STALL, 0
@@ -103,11 +120,12 @@ class Clock:
             if delta > _GAP_PERIODS * self.period:
                 return self._gap(delta)
         self.period += (min(delta, LONGEST_PERIOD) - self.period) * self._gain
-        if _FAST < self.period < _SLOW or _FAST < delta < _SLOW:
-            self._odd_steps = 0
-            return delta if delta <= LONGEST_PERIOD else 0.0
-        self._odd_steps += 1
+        odd = not (_FAST < self.period < _SLOW or _FAST < delta < _SLOW)
+        self._odd_steps = self._odd_steps + 1 if odd else 0
         self._findings.report_if(self._odd_steps > (_SLOW_STEPS if delta > _FAST else _FAST_STEPS), ODD_RATE)
+        unevenness = max(abs(delta - self.period), abs(delta - self._drops.period))
+        if unevenness < _EVEN * self.period and self._steps >= _MEMORY and not odd:
+            self._tolerance = _EVEN * self.period
         return delta if delta <= LONGEST_PERIOD else 0.0
 
     def _gap(self, delta: float) -> float:
@@ -146,7 +164,7 @@ class Clock:
         """A stamp that is repeated, a little earlier, or not a number."""
         unset = (stamp == 0.0 and self._stamp == 0.0) or not abs(self._stamp) < inf
         self._stalls = _STALL if unset else min(self._stalls + 1, _STALL)
-        if waited >= 0.0:
+        if 0.0 <= waited < inf:
             self._arrivals.see(0.0, waited)
         self._bursts.see(0.0)
         if self.stalled():

@@ -36,10 +36,7 @@ class Intake:
         self.gyro_bias = ZERO  # as estimated, for turning a late field
 
         self.dt = 0.0  # these are the results of `take`
-        self.gyro = ZERO  # the latest usable of each
-        self.accel = ZERO
-        self.mag = ZERO
-        self.has_accel = False  # whether that is new
+        self.has_accel = False  # whether `accel` is new
         self.has_mag = False
         self.gyro_alive = False
         self.broken = False  # whether the gyro may have missed a turn
@@ -50,6 +47,19 @@ class Intake:
         self._unchecked = 0.0  # s since the latest check, and what has come in that time
         self._unchecked_turn = ZERO
         self._unchecked_mag = False
+
+    @property
+    def gyro(self) -> Vec:
+        """The latest usable sample, like the next two."""
+        return self._gyro.rate
+
+    @property
+    def accel(self) -> Vec:
+        return self._accel.force
+
+    @property
+    def mag(self) -> Vec:
+        return self._mag.field
 
     def see_field(self, stamp: float, field: Vec) -> None:
         """A field that came apart from the IMU's samples. With a stamp of NaN it is placed by its arrival."""
@@ -70,15 +80,14 @@ class Intake:
         self.dt = dt = self.clock.advance(t)
         findings.now += dt
         self.broken = self._gyro.take(gyro) or self.clock.broken
-        self.gyro, self.gyro_alive = self._gyro.rate, self._gyro.alive
+        self.gyro_alive = self._gyro.alive
         self.has_accel = self._take_half(accel) if split else self._accel.take(accel)
-        self.accel = self._accel.force
         if self._mag.apart or self.mag_delay != 0.0:
             self.has_mag = self._place_field(t, mag)
         else:
             self.has_mag = self.use_mag and not is_empty(mag) and self._mag.take(mag)
         if self.has_mag:
-            self.mag, self._unchecked_mag = self._mag.field, True
+            self._unchecked_mag = True
 
         if self.gyro_channel.repeats > 0.0 and self.gyro_channel.noisy:
             self.gyro_channel.resting = self._gyro.reads_rest(gyro) and self._others_rest()

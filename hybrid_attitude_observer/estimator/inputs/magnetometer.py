@@ -46,12 +46,11 @@ class Magnetometer:
 
     def release(self, imu_stamp: float, dt: float, delay: float) -> bool:
         """Put the sample that is due into `field`, if there is one. The IMU's stamp is NaN if it is unusable."""
-        timing, now = self.timing, self._findings.now
+        timing, now, latest = self.timing, self._findings.now, self.field
         for stamp, raw in self._arrived:
             if self.take(raw):
                 timing.add(now - timing.lateness(stamp, imu_stamp, now) - delay, self.field)
         self._arrived = ()
-        if not timing.release(now, dt):
-            return False
-        self.field = timing.field
-        return True
+        due = timing.release(now, dt)
+        self.field = timing.field if due else latest
+        return due

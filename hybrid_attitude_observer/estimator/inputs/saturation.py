@@ -8,7 +8,7 @@ from .limits import SENSOR_TIMEOUT
 
 NEAR: Final = 0.8  # of the narrowest range, squared: from here on a sample must be shown to `Saturation`
 _HELD_SAMPLES: Final = 4  # after the first; noise seldom repeats so often
-_LIVELY: Final = 3  # steps of the converter in one sample, on the other axes
+_LIVELY: Final = 2.5  # steps of the converter in one sample; the two other axes flicker by less
 _STEEP_STEPS: Final = 4.0  # a smooth peak that is flat for five samples is approached by less than this in one,
 _STEEP_SHARE: Final = 0.002  # or, where the driver's scaling hides the steps, by less than this share of its height
 

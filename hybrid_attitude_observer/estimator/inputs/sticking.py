@@ -3,11 +3,10 @@
 from typing import Final
 
 from ...so3 import ZERO, Vec, norm, sub
-from .channel import Channel, in_steps
+from .channel import ONE_STEP, Channel, in_steps
 from .limits import GREATEST_BIAS, SENSOR_TIMEOUT
 
-_FLICKER: Final = 1.5  # steps of the converter on any axis: one, with room for rounding
-_LEAP: Final = 8  # steps in one sample; a body that speeds up so hard does not stop doing so in the next
+_LEAP: Final = 7.5  # steps in one sample; a body that speeds up so hard does not stop doing so in the next
 _LEAST_SAMPLES: Final = 8.0
 _RUNS: Final = 2.0  # of equal samples, which a driver that publishes faster than it measures always has
 
@@ -27,7 +26,7 @@ class Sticking:
     def stuck(self, raw: Vec, now: float) -> bool:
         step, offset = self._channel.resolution, sub(raw, self._level)
         lasting = now - self._since > SENSOR_TIMEOUT
-        if max(abs(offset[0]), max(abs(offset[1]), abs(offset[2]))) > _FLICKER * step:
+        if max(abs(offset[0]), max(abs(offset[1]), abs(offset[2]))) > ONE_STEP * step:
             in_motion = not lasting and self._since > 0.0
             self._leapt = in_motion and in_steps(sub(raw, self._last), step) >= _LEAP and norm(raw) > self._least_rate
             self._level, self._since, self._samples = raw, now, 0.0

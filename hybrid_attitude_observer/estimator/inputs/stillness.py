@@ -2,12 +2,12 @@
 
 from typing import Final
 
-from ...so3 import ZERO, Vec, dot, sub
+from ...so3 import ZERO, Vec, dot, reject, sub, unit
 from ..smoothing import LowPass
 
 _QUICK: Final = 0.03  # s, to smooth the noise
-_SLOW: Final = 1.0  # s; a turn shows as the difference of the two means
-_LEAST_CHANGE: Final = 0.05  # of the vector, or 3°; firmware's dead bands hide less than that in a second
+_SLOW: Final = 1.0  # s; a turn shows as the angle between the two means
+_LEAST_CHANGE: Final = 0.05  # rad, or 3°; firmware's dead bands hide less than that in a second
 _NOISE_MARGIN: Final = 4.0  # times the share of the noise that passes the quick mean: about five sigma
 _VIBRATION: Final = 0.1  # of gravity, from one sample to the next; a body at rest shakes less
 _LEAST_SAMPLES: Final = 5  # that show the noise
@@ -35,7 +35,7 @@ class _Witness:
         change = sub(value, self._last)
         self.seen_at, self._last = now, value
         self._samples += 1
-        drift = sub(self._quick.update(dt, value), self._slow.update(dt, value))
+        drift = reject(self._quick.update(dt, value), unit(self._slow.update(dt, value)))
         if dt <= 0.0:
             return False
         self._noise += (dot(change, change) - self._noise) * dt / self._slow.span

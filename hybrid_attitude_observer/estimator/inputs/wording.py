@@ -23,7 +23,7 @@ WORDING = {
     kind.NO_FIELD: Wording(
         'no_field',
         'warning',
-        f'no magnetometer data is arriving, so {_DRIFTS}',
+        f'no magnetic field data is arriving, so {_DRIFTS}',
         'check imu/mag, or set use_mag to false',
     ),
     kind.FIELD_DISTURBED: Wording(
@@ -55,7 +55,7 @@ WORDING = {
         'field_bias_unit',
         'warning',
         'mag_bias is hundreds of times the measured field, so the magnetometer is not used',
-        "give it in the magnetometer's unit, which is tesla in ROS and in any log that states a unit",
+        'give it in the unit of imu/mag, or in tesla for a log that states its unit',
     ),
     kind.GYRO_MISSING: Wording('gyro_missing', 'warning', _SKIPPED % ('gyro', ''), 'check the driver'),
     kind.ACCEL_MISSING: Wording('accel_missing', 'warning', _SKIPPED % ('accelerometer', ', zero'), 'check the driver'),

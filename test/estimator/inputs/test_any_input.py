@@ -7,6 +7,9 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from hybrid_attitude_observer import AttitudeFilter, estimate
+from hybrid_attitude_observer.estimator.filter import build_pipeline
+from hybrid_attitude_observer.settings.filter import Settings
+from hybrid_attitude_observer.so3 import MISSING
 from support.streams import simulate, tumbling
 
 numbers = st.one_of(st.floats(), st.floats(-30, 30), st.sampled_from([0.0, 1e-5, 9.81, 1e-320, 1e154]))
@@ -36,6 +39,27 @@ def test_garbage_gives_a_unit_quaternion_and_good_data_a_valid_estimate(options,
             assert (np.diag(imu.covariance) > 0).all()
     feed(imu, GOOD, 1000.0)
     assert imu.valid
+
+
+@settings(max_examples=60)
+@given(st.lists(st.tuples(bursts, numbers, numbers, st.integers(0, 3)), max_size=8), st.sampled_from([0, 0.3, -0.3]))
+def test_so_it_is_with_any_times_of_arrival_field_stamps_and_empty_halves(garbage, mag_delay):
+    pipeline = build_pipeline(Settings(mag_delay=mag_delay))
+    for (t, step, count, gyro, accel, mag, _), receipt, field_stamp, empty in garbage:
+        for i in range(count):
+            pipeline.intake.clock.receipt = receipt + i * 0.01
+            pipeline.see_field(field_stamp + i * step, mag)
+            halves = (MISSING if empty == 1 else gyro, MISSING if empty == 2 else accel)
+            pipeline.step(t + i * step, *halves, MISSING, MISSING)
+            assert 0 <= pipeline.intake.dt < np.inf
+            assert np.linalg.norm(pipeline.attitude) == pytest.approx(1, abs=1e-9)
+    for t, *sample in np.column_stack([GOOD.t + 1000, GOOD.gyro, GOOD.accel, GOOD.mag]).tolist():
+        pipeline.intake.clock.receipt = t
+        pipeline.see_field(t, tuple(sample[6:]))
+        pipeline.step(t, tuple(sample[:3]), tuple(sample[3:6]), MISSING, MISSING)
+    assert pipeline.valid
+    assert pipeline.intake.has_mag
+    assert pipeline.intake.dt == pytest.approx(0.01)
 
 
 def random_garbage(rng):

@@ -37,7 +37,8 @@ def test_a_turn_is_measured_in_full_from_half_messages(every, lag, constant_dt):
 def test_an_accelerometer_that_is_faster_than_the_gyro_is_averaged():
     stream = simulate(2, rate=400, noise=0)
     stream.accel[:, 0] = np.resize([5, -5], len(stream.t))
-    split, _ = in_halves(stream, 4, 1, -0.001)
+    split, is_gyro = in_halves(stream, 4, 1, -0.001)
+    split = split.rows(slice(np.flatnonzero(is_gyro)[-1] + 1))
     result = taken(split.t, split.gyro, split.accel, use_mag=False)
     assert result.findings == ()
     assert result.intake.accel == pytest.approx([0, 0, 9.81])
