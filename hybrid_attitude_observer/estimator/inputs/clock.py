@@ -155,8 +155,10 @@ class Clock:
     def _settle_jump(self, stamp: float) -> None:
         """The sample after a jump shows whether the clock has moved, or one stamp was wild."""
         before, self._before_jump = self._before_jump, nan
-        if abs(stamp - before - self.period) < min(abs(stamp - self._stamp - self.period), LONGEST_BRIDGE):
+        if abs(stamp - before - self.period) < abs(stamp - self._stamp - self.period):
             self._stamp = before
+            if self._on_time:
+                self._arrivals.excuse()
         elif self._on_time:  # so it is with a bag that loops, too, and a player that skips a gap
             self.broken = abs(self._stamp - before) > LONGEST_BRIDGE
 

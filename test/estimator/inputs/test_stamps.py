@@ -96,15 +96,16 @@ def test_a_jump_while_the_samples_arrive_on_time_changes_nothing(speed, jump):
 
 
 @pytest.mark.parametrize('wild', [0.0, 37.5, 2 * EPOCH])
-def test_one_wild_stamp_costs_no_time(wild):
+@pytest.mark.parametrize('then', [0, 0.2])
+def test_one_wild_stamp_costs_no_time_even_if_the_clock_steps_with_it(wild, then):
     t = np.arange(600) / 100
-    stamps = EPOCH + t
+    stamps = EPOCH + t + then * (t >= 3)
     stamps[300] = wild
     result = steps(stamps, arrivals(t))
     assert codes(result) == {'clock_jump'}
     assert not result.broken.any()
     assert result.dt[1:] == pytest.approx(0.01, abs=1e-5)
-    assert steps(stamps).dt.sum() == pytest.approx(t[-1], abs=1e-5)
+    assert steps(stamps).dt.sum() == pytest.approx(t[-1] + then, abs=1e-5)
 
 
 @pytest.mark.parametrize('jump', [-60, 3600])
@@ -127,6 +128,20 @@ def test_a_real_gap_stays_one_at_any_speed_and_through_a_queue(speed, queued):
     result = steps(EPOCH + t, receipt)
     assert codes(result) == {'gap'}
     assert result.dt[400] == pytest.approx(0.21, abs=1e-5)
+
+
+def test_lost_samples_are_no_jump_where_the_arrivals_are_too_uneven_to_tell():
+    t = np.delete(np.arange(800) / 100, slice(400, 406))
+    receipt = np.arange(len(t)) // 8 * 0.08 + np.arange(len(t)) * 1e-5
+    receipt[400:] -= 0.07
+    assert steps(t, receipt).dt[400] == pytest.approx(0.07)
+
+
+def test_a_step_that_corrects_a_slow_clock_is_a_jump():
+    t = np.arange(800) / 100
+    slip = 0.2 * np.clip(t - 3, 0, 1)
+    result = steps(t + 0.2 * (t >= 4), arrivals(t + slip))
+    assert (codes(result), result.broken.any()) == ({'clock_jump'}, False)
 
 
 def test_a_gap_in_a_flood_is_real_although_the_samples_are_taken_evenly():
