@@ -80,6 +80,15 @@ def usual_step(t: np.ndarray) -> float:
     return float(np.median(forward)) if len(forward) else float('nan')
 
 
+def sampling_step(t: np.ndarray) -> float:
+    """The usual step; or, for stamps that come in bursts, the mean one."""
+    with np.errstate(invalid='ignore'):
+        steps = np.diff(t[:100_000])
+    steps, usual = steps[np.isfinite(steps) & (steps >= 0)], usual_step(t)
+    mean = float(np.minimum(steps, np.percentile(steps, 99)).mean()) if len(steps) > 200 else usual
+    return mean if mean > 3 * usual else usual
+
+
 def advances(t: np.ndarray) -> bool:
     """Whether these times can serve as a clock: most of their steps go forward."""
     return len(t) < 2 or bool(np.mean(t[1:] > t[:-1]) >= 0.5)
@@ -154,5 +163,5 @@ def _ascending(t: np.ndarray) -> np.ndarray:
     """`t`, made fit for a search. The median keeps one wild stamp from hiding all that follow it."""
     if np.all(t[1:] >= t[:-1]):
         return t
-    windows = np.lib.stride_tricks.sliding_window_view(np.pad(np.nan_to_num(t), 2, mode='edge'), 5)
+    windows = np.lib.stride_tricks.sliding_window_view(np.pad(np.where(np.isfinite(t), t, 0), 2, mode='edge'), 5)
     return np.maximum.accumulate(np.median(windows, axis=1))

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..logs.recording import Recording, complete
+from ..logs.recording import Recording, complete, sampling_step
 from .angles import roll_pitch_yaw, uncertainty
 from .run import Comparison, Run
 from .verdict import DISTRUST
@@ -49,7 +49,7 @@ def _inputs(run: Run) -> list[tuple[str, str]]:
 def _extent(log: Recording) -> str:
     """With the log's own times, since the findings are dated by them."""
     duration, t = log.elapsed()[-1], log.t[np.isfinite(log.t)]
-    rate = f' at {1 / log.period():.4g} Hz' if duration else ''
+    rate = f' at {1 / sampling_step(log.t):.4g} Hz' if duration else ''
     plain = not len(t) or max(abs(t[0]), abs(t[-1] - duration)) < 0.5
     span = '' if plain else f', timed from {t[0]:.1f} to {t[-1]:.1f} s'
     return f'{log.format}, {len(log.t):,} samples{rate}, {duration:.1f} s{span}'

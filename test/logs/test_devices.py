@@ -134,6 +134,12 @@ def test_rows_that_are_a_little_out_of_order_are_sorted_but_a_clock_that_goes_ba
     np.testing.assert_array_equal(read(as_text(f't,{NAMES}', T - 0.205 * (T > 2), SENSORS)).gyro, MOTION.gyro)
 
 
+@pytest.mark.parametrize('ticks', [1, 1e3, 1e6])
+def test_stamps_that_come_in_bursts_do_not_mislead_about_their_unit(read, ticks):
+    t = 1 + COUNT // 20 * 0.2 + COUNT % 20 * 1e-4
+    np.testing.assert_allclose(read(as_text(f't,{NAMES}', t * ticks, SENSORS)).t, t)
+
+
 def sentence(name, values, crc=False):
     body = ','.join([name, *(f'{value:+.9f}' for value in values)])
     check = (

@@ -275,6 +275,8 @@ def test_a_cut_last_line_is_left_out_with_a_warning(read):
         (body(), '--columns'),
         (with_times(lambda t: ''), 'time column is empty'),
         (HEADER, 'no IMU samples'),
+        (re.sub(r'\n([^,]*),[^,]*', r'\n\1,', CLEAN), 'no numbers under Gyro X'),
+        ('t;gx;gy;gz;ax;ay;az\n0;1;2;3;0;0;998\n10;1;2;3;0;0;1,002\n20;1;2;3;0;0;999\n', 'line 3: .* or thousands'),
         ('x' * 100_000, 'line 1 has over'),
     ],
     ids=lambda value: value if len(value) < 50 else '',

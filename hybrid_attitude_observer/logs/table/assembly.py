@@ -47,6 +47,10 @@ class Assembly:
         self._sources = {kind: self._name(x.table, x.indices) for kind, x in vectors.items() if kind != 'gravity'}
 
     def recording(self, name: str) -> Recording:
+        for vector in (self._vectors['gyro'], self._vectors['accel']):
+            columns = self._tables[vector.table].columns
+            if empty := [index for index in vector.indices if len(columns[index]) and np.isnan(columns[index]).all()]:
+                raise InputError(f'there are no numbers under {self._name(vector.table, empty)}: record all three axes')
         insist_on_samples(int(complete(self._values['gyro']).sum()))
         rows = self._imu_rows()
         t = self._gyro_times(rows)
@@ -165,7 +169,8 @@ class Assembly:
         table, lines = self._tables[layout], np.arange(len(self._values[kind]))
         if stamp and self._time_factor and (main := self._stamps['gyro']):
             times = clock.raw_times(table, stamp)
-            if layout.columns[stamp.whole].unit == self._main.columns[main.whole].unit:
+            alike = (stamp.whole in table.dated) == (main.whole in self._tables[self._main].dated)
+            if alike and layout.columns[stamp.whole].unit == self._main.columns[main.whole].unit:
                 return times * self._time_factor  # a slow sensor's rate would not tell the unit
             with _naming(layout):
                 return times * (clock.stamp_factor(table, stamp, times, {}, self._reading) or self._time_factor)

@@ -1,5 +1,6 @@
 """Numbers and times as people write them. What could mean two things is a ValueError that says why."""
 
+import contextlib
 import datetime
 import math
 import re
@@ -16,13 +17,29 @@ _DAY = 86400.0
 
 
 def decimal_mark(cells: Iterable[str]) -> str:
-    """The mark that most cells use. One such as 1,234 could be a thousands separator, and counts little."""
-    votes = {'.': 0.0, ',': 0.0}
+    """The mark that most cells use. One such as 1,234 could be a thousands separator, and counts little.
+
+    If those are all, and others such as 998 have no mark, it is not taken for a decimal one.
+    """
+    votes, sure, hundreds = {'.': 0.0, ',': 0.0}, False, False
     for cell in cells:
         if match := re.fullmatch(r'(.*)([.,])(\d+)([eE].*)?', cell[:100]):
             ambiguous = re.fullmatch(r'[-+]?[1-9]\d{0,2}([.,]\d{3})+', cell)
             votes[match[2]] += 0.01 if ambiguous else 1.0
+            sure = sure or not ambiguous
+        elif not sure:
+            hundreds = hundreds or bool(re.fullmatch(r'[-+]?[1-9]\d\d', cell))
+    if hundreds and not sure:
+        return ',' if votes['.'] > votes[','] else '.'
     return ',' if votes[','] > votes['.'] else '.'
+
+
+def rough_number(cell: str) -> float:
+    """A number or a time, in any way of writing; NaN for anything else."""
+    for text in (cell.replace(',', '.'), re.sub(r"[.,'’\s]", '', cell)):
+        with contextlib.suppress(ValueError):
+            return Clock()(cell) if ':' in cell else float(text.replace('−', '-'))
+    return math.nan
 
 
 def is_blank(cell: str) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..gravity import gravity_unit
 from ..reading import Reading
-from ..recording import advances, complete
+from ..recording import advances, complete, usual_step
 from .devices import SECOND_CHOICE
 from .layout import Layout
 from .spellings import UNITS, is_known, unit_key
@@ -113,6 +113,8 @@ def joined(table: Layout, stamp: Stamp, seconds: np.ndarray, fraction: np.ndarra
         decade = 10.0 ** round(math.log10(max(span, 1e-9)))
         factor = 1 / (decade if abs(span / decade - 1) < 0.05 else span)
     part = fraction * (factor or 0.0)
+    if (tick := usual_step(seconds)) in (1e3, 1e6, 1e9):  # whole seconds, written in a finer unit
+        seconds = seconds / tick
     return part if np.any(part > 1.5) else seconds + part  # then it was a whole time after all
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...errors import InputError
 from ..reading import Reading
-from ..recording import advances, usual_step
+from ..recording import advances, sampling_step, usual_step
 from .choice import Stamp, joined
 from .devices import STATED_RATE
 from .header import TICKS
@@ -67,7 +67,7 @@ def fault(t: np.ndarray, factor: float | None) -> str | None:
     """Why these times, in the unit of `factor`, cannot serve the IMU."""
     if not np.isfinite(t).any():
         return 'the time column is empty: give --sample-rate HZ'
-    step = usual_step(t)
+    step = sampling_step(t)
     if factor is None and advances(t):
         return f'the time has no unit, and steps by {step:g}: give --units t=ms or the like, or --sample-rate'
     if factor is None or not advances(t * factor):

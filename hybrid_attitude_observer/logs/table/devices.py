@@ -30,14 +30,14 @@ STATED_RATE = re.compile(
 )
 # What wraps the names in a header: a comment's mark and label, as in '# Data format: "…"', and YEI's "%float(…)".
 HEADER_LABEL = re.compile(r'^\ufeff?"?\s*(?:#+|//+|%+)\s*(?:[\w ]{1,30}(?::|=)(?:\s+|(?=")))?')
-TYPED_NAME = re.compile(r'%(?:int|float|string)\w*\((\w+)\)', re.IGNORECASE)
+TYPED_NAME = re.compile(r'%(?:int|float|string)\w*[(（]([\w ]+)[)）]', re.IGNORECASE)
 
 # Apple's Core Motion reads −1 g on the axis that points up. These names are its own, or the SensorLog app's.
 APPLE = re.compile(
-    r'time_?interval_?since|since_?reboot|accelerometer_?acceleration|user_?acceleration|gyro_?rotation|motion_?rotation',
+    'time interval since|since reboot|(accelerometer|user) acceleration|(gyro|motion) rotation'.replace(' ', '[ _]?'),
     re.IGNORECASE,
 )
-PERHAPS_APPLE = re.compile('rotation_?rate', re.IGNORECASE)  # browsers use this name too
+PERHAPS_APPLE = re.compile('rotation[ _]?rate', re.IGNORECASE)  # browsers use this name too
 # Sensor Logger keeps Apple's sign on iOS, unless it was told to standardise. Its Metadata.csv says which.
 SENSOR_LOGGER = 'seconds_elapsed'
 SENSOR_LOGGER_FACTS = ('platform', 'standardisation')

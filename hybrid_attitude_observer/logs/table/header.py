@@ -30,6 +30,7 @@ _RUN_TOGETHER = re.compile(
     rf'(?P<what>timestamp|time|{"|".join(_WORDS.values())})'
     r'(?P<after>rotation|adc|smooth|raw|fine|intervalsince|sincereboot)??(?P<last>[xyzw]|[mun]?s)?'
 )
+_WIDE_BRACKETS = str.maketrans('（）［］', '()[]')
 _BRACKETS = re.compile(r'\[[^\]]*\]|\{[^}]*\}|\([^()]*(?:\([^()]*\))?\)')
 # Names too short to be told by their words: those of MPU-6050 sketches, of Physics Toolbox and of WitMotion.
 _SHORT = {'Ac': 'acc', 'Gy': 'gyro', 'gF': 'acc g', 'B': 'mag', 'As': 'gyro', 'H': 'mag'}
@@ -52,7 +53,7 @@ def understand_all(names: Sequence[str], title: str = '') -> dict[int, Column]:
 
     Exactly three names that count from 0 or from 1, as gyro[0] to gyro[2] do, are x, y and z. Four are w, x, y, z.
     """
-    names = [name if len(name) <= 200 else '' for name in names]
+    names = [name.translate(_WIDE_BRACKETS) if len(name) <= 200 else '' for name in names]
     numbered: dict[str, list[tuple[int, re.Match[str]]]] = {}
     for index, name in enumerate(names):
         if (match := _INDEXED.fullmatch(name) or _NUMBERED.fullmatch(name)) and not _understand(name):

@@ -5,7 +5,6 @@ import contextlib
 import csv
 import dataclasses
 import itertools
-import math
 import re
 from collections.abc import Sequence
 
@@ -14,7 +13,7 @@ import numpy as np
 from ...errors import InputError
 from .. import FORMATS
 from ..reading import listing
-from . import cells
+from .cells import rough_number
 from .devices import HEADER_LABEL, HEADERLESS, TYPED_NAME
 from .header import Column, understand_all
 from .sentences import Sentences, find_sentences
@@ -44,13 +43,8 @@ class Layout:
 
     def numbers(self, *indices: int) -> np.ndarray:
         """Of the first rows. They are read leniently, since they only guide the choice of columns."""
-        numbers = np.full((len(self.rows), len(indices)), math.nan)
-        for n, row in enumerate(self.rows):
-            for m, index in enumerate(indices):
-                with contextlib.suppress(ValueError, IndexError):
-                    cell = row[index]
-                    numbers[n, m] = cells.Clock()(cell) if cells.is_clock(cell) else float(cell.replace(',', '.'))
-        return numbers
+        cut = [[row[index] if index < len(row) else '' for index in indices] for row in self.rows]
+        return np.array([list(map(rough_number, row)) for row in cut]).reshape(len(cut), len(indices))
 
     def named(self, indices: Sequence[int]) -> str:
         return listing([self.names[index] for index in indices])
@@ -149,4 +143,4 @@ def _as_given(lines: Sequence[str], columns: str, title: str) -> tuple[str, list
 
 
 def _is_row_of_units(row: Sequence[str], columns: dict[int, Column]) -> bool:
-    return any(is_known(c.kind, row[i].strip('[]')) for i, c in columns.items() if c.axis and row[i:])
+    return any(is_known(c.kind, row[i].strip('[]')) for i, c in columns.items() if row[i:])

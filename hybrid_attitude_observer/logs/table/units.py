@@ -9,7 +9,7 @@ from ...errors import InputError
 from .. import agreement
 from ..gravity import gravity_unit
 from ..reading import Reading
-from ..recording import Recording, usual_step
+from ..recording import Recording, sampling_step
 from .spellings import KNOWN, UNITS, is_known, unit_key
 
 GYRO_IN_DOUBT = "The gyro's unit is not stated, and the other sensors confirm neither rad/s nor deg/s"
@@ -57,7 +57,7 @@ def _in_comments(kind: str, comments: str) -> list[str]:
 
 def accel_factor(accel: np.ndarray, t: np.ndarray, reading: Reading) -> float:
     """That of the unit in which it shows gravity. If there is none, the filter's findings say so."""
-    unit = gravity_unit(accel, usual_step(t))
+    unit = gravity_unit(accel, sampling_step(t))
     reading.assumed['accel'] = f'{unit}, by the size of gravity' if unit else 'm/s^2, as it shows gravity in no unit'
     return UNITS['accel'][unit_key(unit or 'm/s^2')]
 
@@ -101,7 +101,7 @@ def _noise_at_rest(log: Recording) -> float:
 
 def time_factor(t: np.ndarray, reading: Reading) -> float | None:
     """Units are a thousand apart, so only one gives a rate that an IMU would have."""
-    step = usual_step(t)
+    step = sampling_step(t)
     for unit in ('s', 'ms', 'us', 'ns'):
         if 4.5 < 1 / (step * UNITS['t'][unit]) < 4500 and step != 1:  # steps of 1 may only count the samples
             reading.assumed['t'] = f'{unit}, by the rate that it gives'
