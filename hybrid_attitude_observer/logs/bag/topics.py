@@ -6,7 +6,6 @@ No message object is built, which would take most of the time.
 import functools
 import struct
 from array import array
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +18,10 @@ from .layouts import LAYOUTS
 
 _STAMP = 4  # its offset, after CDR's preamble or ROS 1's sequence number
 _FRAME = 12
+_ORDERS = '><'  # by CDR's code for the byte order
 _MOST_PADDING = 8  # bytes after PX4's odometry; before 1.14 it was far longer, and laid out otherwise
+
+_struct = functools.lru_cache(maxsize=256)(struct.Struct)
 
 
 class Samples(NamedTuple):
@@ -39,10 +41,11 @@ class Topic:
         self._cdr = encoding == 'cdr'
         self.layout = LAYOUTS.get(self.kind) if encoding in ('cdr', 'ros1') else None
         self.holds = self.layout.holds if self.layout else ''
-        body = self.layout.body if self.layout and (self._cdr or not self.is_px4) else ''
-        self.has_layout = bool(body)  # whether `add` can read it
-        # By CDR's code for the byte order.
-        self._formats = [[struct.Struct(order + part) for part in ('iI', 'I', body)] for order in '><']
+        self._body = self.layout.body if self.layout and (self._cdr or not self.is_px4) else ''
+        self.has_layout = bool(self._body)  # whether `add` can read it
+        self._two_strings = bool(self.layout and self.layout.strings == 2)
+        self._shape: tuple[int, bytes, int] | None = None  # of the latest message, which `_unpack` can read
+        self._unpack = _struct('').unpack_from
         self._times = array('d')
         self._values = array('d')
 
@@ -68,34 +71,45 @@ class Topic:
 
     def add(self, receipt_ns: int, data: bytes) -> None:
         try:
-            stamp, values = self._decode(unpack('zstd', data) if data[:4] == ZSTD_MAGIC else data)
+            if data[:4] == ZSTD_MAGIC:
+                data = unpack('zstd', data)
+            if self.is_px4:
+                self._add_px4(receipt_ns, data)
+                return
+            # Where the numbers lie depends only on the byte order and on the lengths of the frames' names.
+            shape = len(data), data[_FRAME : _FRAME + 4], self._cdr and data[1]
+            if shape != self._shape or self._two_strings:
+                self._shape, self._unpack = shape, self._format_of(data).unpack_from
+            sec, nanosec, *values = self._unpack(data)
         except (struct.error, IndexError):
             self.unreadable += 1
             return
-        self._times.extend((receipt_ns / 1e9, stamp))
-        self._values.extend(values)
+        self._times.fromlist([receipt_ns / 1e9, sec + nanosec * 1e-9])
+        self._values.fromlist(values)
 
-    def add_numbers(self, receipt_ns: int, stamp: float, values: Sequence[float]) -> None:
-        self._times.extend((receipt_ns / 1e9, stamp))
-        self._values.extend(values)
+    def add_numbers(self, receipt_ns: int, stamp: float, values: list[float]) -> None:
+        self._times.fromlist([receipt_ns / 1e9, stamp])
+        self._values.fromlist(values)
 
-    def _decode(self, data: bytes) -> tuple[float, tuple[float, ...]]:
-        assert self.layout
-        time, length, body = self._formats[data[1] if self._cdr else 1]
-        if self.is_px4:
-            if self.holds == 'odometry' and len(data) > _STAMP + body.size + _MOST_PADDING:
-                raise IndexError
-            values = body.unpack_from(data, _STAMP)
-            return values[0] / 1e6, values[1:]
+    def _add_px4(self, receipt_ns: int, data: bytes) -> None:
+        body = _struct(f'{_ORDERS[data[1]]}{_STAMP}x{self._body}')
+        if self.holds == 'odometry' and len(data) > body.size + _MOST_PADDING:
+            raise struct.error
+        micros, *values = body.unpack_from(data)
+        self.add_numbers(receipt_ns, micros / 1e6, values)
+
+    def _format_of(self, data: bytes) -> struct.Struct:
+        """Of this message's stamp and numbers."""
+        order = _ORDERS[data[1] if self._cdr else 1]
+        length = _struct(f'{order}I')
         position = _FRAME + 4 + length.unpack_from(data, _FRAME)[0]
         if not self._times:
             self.frame = data[_FRAME + 4 : position][:255].rstrip(b'\0').decode(errors='replace')
-        if self.layout.strings == 2:
+        if self._two_strings:
             position += -position % 4 if self._cdr else 0
             position += 4 + length.unpack_from(data, position)[0]
         position += (4 - position) % 8 if self._cdr else 0  # CDR aligns from the end of its preamble
-        sec, nanosec = time.unpack_from(data, _STAMP)
-        return sec + nanosec * 1e-9, body.unpack_from(data, position)
+        return _struct(f'{order}{_STAMP}xiI{position - _FRAME}x{self._body}')
 
     def extend(self, later: 'Topic') -> None:
         """Append the same topic's samples from the next file of a split bag."""
