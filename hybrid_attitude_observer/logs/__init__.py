@@ -75,7 +75,8 @@ def _reader(path: Path) -> str:
         raise InputError('this is a pipe or a device: save the log to a file first')
     with path.open('rb') as file:
         start = file.peek(2048)[:2048]
-        text = decoded(file).read(2048)
+        with decoded(file) as characters:
+            text = characters.read(2048)
     if not start:
         raise InputError(f'the file is empty: give {FORMATS}')
     if known := next((name for magic, name in _READERS.items() if start.startswith(magic)), None):

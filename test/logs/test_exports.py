@@ -152,6 +152,7 @@ def without(files, *names):
         ),
         (phyphox() | {'Gyroscope.csv': as_text(f'Time (s),{axes("#")}', T + 99, MOTION.gyro)}, 'do not overlap'),
         (phyphox() | {'Gyroscope.csv': 't,x,y,z\n1,0,0,0\n1.1,0,oh,0\n1.2,0,0,0\n'}, "Gyroscope.csv: line 3: 'oh'"),
+        (dict.fromkeys(('data.csv', 'walk.csv'), EXPORTS['the field apart']['Inertial.csv']), 'several recordings'),
         ({'a.txt': 'one\ntwo\n', 'b.txt': 'three\n'}, 'no table here names a gyro'),
     ],
 )

@@ -1,6 +1,7 @@
 """Which table supplies each sensor, where a log has several; and what to say when one is missing."""
 
 import difflib
+import functools
 import re
 from collections.abc import Sequence
 
@@ -51,10 +52,17 @@ def choose_sensors(tables: Sequence[Layout], reading: Reading, first_counts: boo
 
 
 def _gyro(gyros: list[Vector], reading: Reading) -> Vector:
-    """Gyros whose files differ in more than a word like "uncalibrated" are of several devices or recordings."""
-    gyros = sorted(gyros, key=lambda x: (_family(x) != '', _is_second(x)))
-    families = {_family(x) for x in gyros}
-    if reading.options.imu is None and len(families) > 1 and '' not in families:
+    """Gyros whose files differ in more than a word like "uncalibrated" are of several devices or recordings.
+
+    Only one whose file has no other name, as a phone's has beside those of a watch, is then taken unasked.
+    """
+
+    def is_plain(gyro: Vector) -> bool:
+        return sensor_named(gyro.table.source.title)[0] == 'gyro' and not _family(gyro.table.source.title)
+
+    gyros = sorted(gyros, key=lambda x: (not is_plain(x), _is_second(x)))
+    families = {_family(x.table.source.title) for x in gyros}
+    if reading.options.imu is None and len(families) > 1 and not is_plain(gyros[0]):
         raise InputError(
             f'this holds several recordings or devices ({listing(_names(gyros), 8)}): choose one with --imu NAME, '
             'or give each as a path of its own'
@@ -73,19 +81,21 @@ def _names(vectors: Sequence[Vector]) -> list[str]:
     return [vector.table.source.name for vector in vectors]
 
 
-def _family(vector: Vector) -> str:
+@functools.lru_cache(maxsize=1024)
+def _family(title: str) -> str:
     """What is left of a file's name without the sensor and its rate: the device, or the recording."""
-    title = re.sub(r'[\d.]+ ?hz', ' ', vector.table.source.title, flags=re.IGNORECASE)
-    return ' '.join(word for word in sensor_named(title)[1] if not NEUTRAL.fullmatch(word))
+    words = sensor_named(re.sub(r'[\d.]+ ?hz', ' ', title[-200:], flags=re.IGNORECASE))[1]
+    return ' '.join(word for word in words if not NEUTRAL.fullmatch(word))
 
 
 def _likeness(first: Vector, second: Vector) -> float:
-    return difflib.SequenceMatcher(None, _family(first), _family(second)).ratio()
+    return difflib.SequenceMatcher(None, _family(first.table.source.title), _family(second.table.source.title)).ratio()
 
 
 def _belongs(vector: Vector, gyro: Vector, gyros: Sequence[Vector]) -> bool:
     """A table goes with the gyro whose file is named most like it."""
-    return _likeness(vector, gyro) >= max(_likeness(vector, other) for other in gyros)
+    likeness = _likeness(vector, gyro)
+    return all(likeness >= _likeness(vector, other) for other in gyros)
 
 
 def _is_second(vector: Vector) -> bool:

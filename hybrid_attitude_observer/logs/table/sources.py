@@ -74,7 +74,9 @@ def _in_folder(reading: Reading) -> list[Source]:
     paths = {path.relative_to(reading.path).as_posix(): path for x in ('*', '*/*') for path in reading.path.glob(x)}
     names = _checked([name for name, path in paths.items() if _is_table(name) and path.is_file()])
     if not names:
-        raise InputError(f'this folder holds no .mcap or .db3 file, and no table: give {FORMATS}')
+        raise InputError(
+            f'this folder holds no .mcap or .db3 file, and no table: give {FORMATS}. For many logs, give FOLDER/*'
+        )
     return [Source(x, _title(x), functools.partial(_lines, functools.partial(reading.open, paths[x]))) for x in names]
 
 
