@@ -4,17 +4,19 @@ import subprocess
 import sys
 import time
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import psutil
 import rclpy
 from rclpy.qos import QoSProfile
 from rclpy.serialization import deserialize_message, serialize_message
+from rosgraph_msgs.msg import Clock
 from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import Imu, MagneticField
 
 from hybrid_attitude_observer.nodes import wire
-from hybrid_attitude_observer.nodes.messages import quaternion, set_vector
+from hybrid_attitude_observer.nodes.messages import quaternion, set_vector, to_stamp
 
 from .core_speed import tumble
 
@@ -37,13 +39,16 @@ class Load:
 class Bench:
     """Starts a node. It sends and takes bytes, and polls, so that it costs less than the node that it drives."""
 
-    def __init__(self, module: str, listen_to_tf: bool = False) -> None:
+    def __init__(self, module: str, listen_to_tf: bool = False, sim_time: bool = False, every: int = 1) -> None:
+        """With `sim_time`, /clock ticks at each row. Only one row in `every` has an IMU sample."""
         _, self._gyro, self._accel, self._mag, self._truth = tumble(10, SENSOR_RATE)
+        self._every = every
         self._node = rclpy.create_node('bench')
         deep = QoSProfile(depth=5000)
         self._imu = self._node.create_publisher(Imu, 'imu/data_raw', deep)
         self._field = self._node.create_publisher(MagneticField, 'imu/mag', deep)
         self._output = self._node.create_subscription(Imu, 'imu/data', lambda _: None, deep, raw=True)
+        self._clock = self._node.create_publisher(Clock, '/clock', 10) if sim_time else None
         if listen_to_tf:
             from tf2_msgs.msg import TFMessage
 
@@ -51,7 +56,9 @@ class Bench:
         self._fields = [self._field_bytes(value) for value in self._mag[::FIELD_EVERY]]
         self._sent = 0
         started = time.perf_counter()
-        self._process = psutil.Popen([sys.executable, '-m', module], stderr=subprocess.DEVNULL)
+        self._process = psutil.Popen(
+            [sys.executable, '-m', module, '--ros-args', '-p', f'use_sim_time:={sim_time}'], stderr=subprocess.DEVNULL
+        )
         while self._take() is None:
             if self._process.poll() is not None or time.perf_counter() > started + 60:
                 raise SystemExit(f'{module} does not answer: run it by itself to see why')
@@ -75,8 +82,10 @@ class Bench:
     def run(self, rate: float, seconds: float) -> Load:
         first, count = self._sent, round(rate * seconds)
         sent_at, latency, last = np.zeros(count), np.full(count, np.nan), b''
-        cpu, start = sum(self._process.cpu_times()[:2]), time.perf_counter()
-        while self._sent < first + count or (np.isnan(latency[-1]) and time.perf_counter() < sent_at[-1] + 1):
+        cpu, start = self._cpu_time(), time.perf_counter()
+        while self._sent < first + count or (
+            np.isnan(latency[-self._every :]).all() and time.perf_counter() < sent_at[-1] + 1
+        ):
             now, row = time.perf_counter(), self._sent - first
             if row < count and now >= start + row / rate:
                 sent_at[row] = now
@@ -85,12 +94,15 @@ class Bench:
                 time.sleep(2e-5)
             elif (row := self._row(data) - first) >= 0:
                 latency[row], last = time.perf_counter() - sent_at[row], data
-        cpu = sum(self._process.cpu_times()[:2]) - cpu
+        cpu = self._cpu_time() - cpu
         attitude = Rotation.from_quat(quaternion(deserialize_message(last, Imu).orientation))
         error = (attitude * self._truth[self._row(last) % len(self._gyro)].inv()).magnitude()
         percentiles = np.nanpercentile(latency, [50, 99]) * 1e6
         achieved = (count - 1) / (sent_at[-1] - sent_at[0])
-        return Load(achieved, cpu / count * 1e6, percentiles, int(np.isnan(latency).sum()), np.degrees(error))
+        samples = count // self._every
+        return Load(
+            achieved, cpu / samples * 1e6, percentiles, samples - int(np.isfinite(latency).sum()), np.degrees(error)
+        )
 
     def highest_rate(self) -> float:
         """Raise the rate by a fifth at a time, until 3 s of it lose a sample."""
@@ -99,14 +111,23 @@ class Bench:
             rate, best = rate * 1.2, load.rate
         return best
 
+    def _cpu_time(self) -> float:
+        """Of all the node's threads, in seconds. psutil's own figure has a resolution of 10 ms."""
+        tasks = Path(f'/proc/{self._process.pid}/task').iterdir()
+        return sum(int((task / 'schedstat').read_text().split()[0]) for task in tasks) * 1e-9
+
     def _send(self) -> None:
         row, (sec, tick) = self._sent % len(self._gyro), divmod(self._sent, SENSOR_RATE)
-        if row % FIELD_EVERY == 0:
+        self._sent += 1
+        if self._clock:
+            self._clock.publish(Clock(clock=to_stamp(sec + 1 + tick / SENSOR_RATE)))
+        if row % self._every:
+            return
+        if row % (FIELD_EVERY * self._every) == 0:
             self._field.publish(self._fields[row // FIELD_EVERY])
         gyro, accel = self._gyro[row].tolist(), self._accel[row].tolist()
         raw = wire.RawImu(sec + 1, tick * 10**9 // SENSOR_RATE, b'imu', gyro, _UNKNOWN, accel, _UNKNOWN)
         self._imu.publish(wire.write_imu(raw, (0.0, 0.0, 0.0, 1.0), _UNKNOWN))
-        self._sent += 1
 
     def _take(self) -> bytes | None:
         with self._output.handle:

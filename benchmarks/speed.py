@@ -39,6 +39,7 @@ def node_figures(module: str, listen_to_tf: bool = False) -> dict[tuple[str, str
             ('Latency, median', 'µs'): round(load.latency[0]),
             ('Latency, 99th percentile', 'µs'): round(load.latency[1]),
             ('Lost at 1 kHz', 'messages'): load.lost,
+            ('Lost at 2 kHz', 'messages'): bench.run(2000, 5).lost,
             ('Highest loss-free rate', 'Hz'): round(bench.highest_rate()),
             ('Start-up to the first output', 's'): round(bench.start_up, 2),
             ('Memory', 'MB'): round(bench.memory()),
@@ -52,6 +53,17 @@ def node() -> None:
         row(what, ours, 'relay', relay, unit)
         if i == 0:
             row('The same, with a subscriber on `/tf`', with_tf, 'relay', relay, unit)
+
+
+def simulated_time() -> None:
+    def cpu(sim_time: bool, every: int) -> float:
+        with Bench(OBSERVER, sim_time=sim_time, every=every) as bench:
+            bench.run(1000, 2)
+            return bench.run(1000, 4).cpu
+
+    for every in (1, 10):
+        simulated, real = np.median([[cpu(True, every), cpu(False, every)] for _ in range(3)], axis=0)
+        row(f'CPU per message at {1000 // every} Hz, with a 1 kHz `/clock`', simulated, 'without', real, 'µs')
 
 
 def soak(minutes: int) -> None:
@@ -77,6 +89,7 @@ def main() -> None:
     print(f'| Measure ({compilation.describe()}) | Ours | Peer | Ratio |\n|---|---|---|---|')
     core()
     node()
+    simulated_time()
     timing = offline.bag_to_csv(seconds=300, repeats=3)
     row('Five minutes of bag to CSV', round(timing.ours, 2), '`rosbags`, only reading', round(timing.rosbags, 2), 's')
 

@@ -14,6 +14,7 @@ from rclpy.clock import ClockType
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.impl import implementation_singleton
 from rclpy.node import Node
+from rclpy.time_source import TimeSource
 
 # What is used of rclpy's private extension module. It is the same from Humble to Kilted.
 PRIVATE_API = {
@@ -30,6 +31,7 @@ PRIVATE_API = {
     'Timer': ('call_timer', 'is_timer_ready'),
 }
 _BATCH = 200  # messages of one topic at a time, so that a flood cannot hold up a timer
+_SERVICE_PERIOD = 0.008  # s; between faster messages, most waits leave out the services, which cost as much as a topic
 _EVENT_PERIOD = 0.5  # s between looks at what is not in the wait set, such as a warning of mismatched QoS
 _RECEIVED = operator.itemgetter(0)
 
@@ -43,6 +45,10 @@ def fast_executor(node: Node) -> SingleThreadedExecutor | None:
         return _FastExecutor(node, native.WaitSet)
     except (AttributeError, TypeError):
         return None
+
+
+def _is_time_source(subscription: Any) -> bool:
+    return isinstance(getattr(subscription.callback, '__self__', None), TimeSource)
 
 
 class _Reserved(CallbackGroup):
@@ -63,7 +69,7 @@ class _FastExecutor(SingleThreadedExecutor):
         super().__init__(context=node.context)
         self._node = node
         self._wait_set_type = wait_set_type
-        self._events_due = 0.0
+        self._services_due = self._events_due = 0.0
         self._collect()
         self.add_node(node)
 
@@ -75,18 +81,24 @@ class _FastExecutor(SingleThreadedExecutor):
     def spin_once(self, timeout_sec: float = 0.1) -> None:
         if self._changed:
             self._collect()
-        wait_set = self._wait_set
+        wait_set, now = self._wait_set, time.monotonic()
         wait_set.clear_entities()
         for add, handle in self._entries:
             add(handle)
+        if with_services := now >= self._services_due:
+            self._services_due = now + _SERVICE_PERIOD
+            for handle in self._services:
+                wait_set.add_service(handle)
+        else:
+            timeout_sec = min(timeout_sec, _SERVICE_PERIOD)
         wait_set.wait(round(timeout_sec * 1e9))
         self._deliver([each for index, each in enumerate(self._waking) if wait_set.is_ready('subscription', index)])
         for timer in self._timers:
             if not self._changed and timer.handle.is_timer_ready():
                 timer.handle.call_timer()
                 timer.callback()
-        if wait_set.get_ready_entities('service') or time.monotonic() > self._events_due:
-            self._events_due = time.monotonic() + _EVENT_PERIOD
+        if with_services and (wait_set.get_ready_entities('service') or now > self._events_due):
+            self._services_due, self._events_due = 0.0, now + _EVENT_PERIOD
             super().spin_once(0.0)
 
     def _deliver(self, ready: list[tuple[Any, bool]]) -> None:
@@ -113,7 +125,7 @@ class _FastExecutor(SingleThreadedExecutor):
         self._timers, subscriptions, services = list(node.timers), list(node.subscriptions), list(node.services)
         # Simulated time need not wake a node that has no timer on it. It is read whenever something else does.
         steady = all(timer.clock.clock_type == ClockType.STEADY_TIME for timer in self._timers)
-        self._clocks = [each for each in subscriptions if steady and each.msg_type.__name__ == 'Clock']
+        self._clocks = [each for each in subscriptions if steady and _is_time_source(each)]
         waking = [each for each in subscriptions if each not in self._clocks]
         self._waking = [(each, len(inspect.signature(each.callback).parameters) == 2) for each in waking]
         wait_set = self._wait_set_type(len(waking), 0, len(self._timers), 0, len(services), 0, node.context.handle)
@@ -121,7 +133,7 @@ class _FastExecutor(SingleThreadedExecutor):
         self._entries = [
             *((wait_set.add_subscription, each.handle) for each in waking),
             *((wait_set.add_timer, each.handle) for each in self._timers),
-            *((wait_set.add_service, each.handle) for each in services),
         ]
+        self._services = [each.handle for each in services]
         for entity in (*subscriptions, *self._timers):
             entity.callback_group = _Reserved()

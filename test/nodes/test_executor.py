@@ -59,9 +59,11 @@ def test_queued_messages_come_in_the_order_of_their_arrival_and_before_a_timer(r
 
 
 def test_a_timer_and_a_service_wake_it_and_a_cancelled_timer_does_not(ros, served):
-    ticks = []
+    ticks, asked = [], []
     timer = served.node.create_timer(0.01, lambda: ticks.append(1))
-    served.node.create_service(Trigger, 'ask', lambda _request, _response: Trigger.Response(success=True))
+    served.node.create_service(
+        Trigger, 'ask', lambda request, _: asked.append(request) or Trigger.Response(success=True)
+    )
     client = ros.node.create_client(Trigger, 'ask')
     ros.wait(client.service_is_ready)
     began = time.monotonic()
@@ -69,7 +71,8 @@ def test_a_timer_and_a_service_wake_it_and_a_cancelled_timer_does_not(ros, serve
         served.executor.spin_once(PATIENCE)
     timer.cancel()
     answer = client.call_async(Trigger.Request())
-    served.executor.spin_once(PATIENCE)
+    while not asked:
+        served.executor.spin_once(PATIENCE)
     assert time.monotonic() - began < PATIENCE
     served.wait(answer.done)
     assert answer.result().success and len(ticks) == 3

@@ -11,7 +11,7 @@ from rclpy.serialization import serialize_message
 from rosgraph_msgs.msg import Clock
 from scipy.spatial.transform import Rotation
 
-from hybrid_attitude_observer.nodes.messages import set_vector, to_stamp
+from hybrid_attitude_observer.nodes.messages import seconds, set_vector, to_stamp
 from support.observer import EPOCH, errors, reliable, start
 from support.streams import simulate, tumbling, turning
 
@@ -122,3 +122,25 @@ def test_xcdr2_is_decoded(ros):
     driver.imu_out.publish(header + body)
     ros.wait(lambda: driver.outputs[-1].header.frame_id == 'chip', 'the answer')
     assert driver.outputs[-1].linear_acceleration.y == pytest.approx(9.81)
+
+
+def test_a_fast_clock_is_not_received_while_the_stamps_tell_the_same_time(ros):
+    """benchmarks/speed.py measures what that saves."""
+    clock = ros.early_publisher(Clock, 'clock')
+    _, driver = start(ros, '-r', '/clock:=clock', use_sim_time=True, **NO_FIELD)
+    stream = simulate(2, turning(0.5))
+
+    def tick(row):
+        for ticks_left in range(9, -1, -1):
+            clock.publish(Clock(clock=to_stamp(100 + stream.t[row] - 0.001 * ticks_left)))
+
+    assert clock.get_subscription_count() > 0
+    assert errors(driver.play(stream, epoch=100, each=tick), stream.truth)[-1] < 1
+    ros.wait(lambda: clock.get_subscription_count() == 0, 'the node to leave /clock')
+
+    def reports(t):
+        ours = [array for array in driver.diagnostics if array.status[0].name.startswith(ros.namespace)]
+        return any(seconds(array.header.stamp) == pytest.approx(t) for array in ours)
+
+    ros.wait(lambda: reports(101.99), 'a report at the time of the last sample')
+    ros.wait(lambda: clock.publish(Clock(clock=to_stamp(200))) or reports(200), '/clock again, once the IMU is silent')

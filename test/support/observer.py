@@ -25,7 +25,7 @@ class Driver:
         self.imu, self.field = Imu(), MagneticField()
         self.imu.header.frame_id = self.field.header.frame_id = frame
         self.outputs = ros.listen(Imu, f'{outputs}imu/data')
-        self._diagnostics = ros.listen(DiagnosticArray, '/diagnostics')
+        self.diagnostics = ros.listen(DiagnosticArray, '/diagnostics')
         self.field_out = ros.publisher(MagneticField, f'{inputs}imu/mag', qos) if field else None
         self.imu_out = ros.publisher(Imu, f'{inputs}imu/data_raw', qos)  # last, so that its answer vouches for both
 
@@ -70,7 +70,7 @@ class Driver:
 
     def statuses(self):
         """The observer's, in this test's namespace."""
-        statuses = [status for array in self._diagnostics for status in array.status]
+        statuses = [status for array in self.diagnostics for status in array.status]
         return [status for status in statuses if status.name.startswith(self.ros.namespace)]
 
     def next_report(self):

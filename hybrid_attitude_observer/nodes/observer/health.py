@@ -67,6 +67,7 @@ class Health:
             + [KeyValue(key=finding.code, value=finding.message) for finding in findings],
         )
         array = DiagnosticArray(status=[status])
+        self._arrivals.update_clock()
         array.header.stamp = self._node.get_clock().now().to_msg()
         self._publisher.publish(array)
         self._picture.report(array.header.stamp, self._pipeline(), self._valid(), findings)

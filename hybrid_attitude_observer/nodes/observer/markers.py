@@ -17,6 +17,7 @@ from ...estimator.inputs.advice import Finding
 from ...estimator.pipeline import Pipeline
 from ..drawing import Colour, colour, marker, points
 from ..messages import set_quaternion, set_vector
+from ..wire import RawImu
 
 MODE_COLOURS = {1: (0.2, 0.7, 0.3), 2: (1.0, 0.6, 0.0), 3: (0.9, 0.15, 0.15)}
 _LEVEL_COLOURS = {'error': (1.0, 0.35, 0.3), 'warning': (1.0, 0.75, 0.2), 'info': (0.9, 0.9, 0.9)}  # gravest first
@@ -49,7 +50,7 @@ class Picture:
         self._tilt = marker(frame, 'uncertainty', Marker.LINE_STRIP, (0.004, 0.0, 0.0), _YELLOW, number=1)
         self._notes: list[Marker] = []
 
-    def follow(self, sec: int, nanosec: int, pipeline: Pipeline) -> None:
+    def follow(self, now: float, raw: RawImu, pipeline: Pipeline) -> None:
         """Call for each sample that has an estimate."""
         if self._watched:
             intake, attitude = pipeline.intake, pipeline.attitude
@@ -57,10 +58,10 @@ class Picture:
             self._up = so3.blend(self._up, so3.rotate(attitude, intake.accel), share)
             if intake.has_mag:
                 self._field = so3.blend(self._field, so3.rotate(attitude, intake.mag), max(share, 0.1))
-        if (now := time.monotonic()) >= self._due:
+        if now >= self._due:
             self._due = now + _PERIOD
             if self._watched:
-                self._publish(Time(sec=sec, nanosec=nanosec), self._body(pipeline))
+                self._publish(Time(sec=raw.sec, nanosec=raw.nanosec), self._body(pipeline))
             self._watched = self._publisher.get_subscription_count() > 0
 
     def report(self, stamp: Time, pipeline: Pipeline, valid: bool, findings: Sequence[Finding]) -> None:

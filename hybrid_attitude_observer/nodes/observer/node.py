@@ -1,6 +1,7 @@
 """`observer_node`: raw IMU and magnetic field in, attitude out."""
 
 import dataclasses
+import math
 import sys
 from collections.abc import Mapping
 from functools import partial
@@ -74,8 +75,8 @@ class ObserverNode(Node):
         return settings, node_settings
 
     def _on_imu(self, data: bytes, received: int = 0) -> None:
-        receipt = self._arrivals.note(received)
         if (imu := wire.read_imu(data)) is None:
+            self._arrivals.note(received, math.nan)
             self._health.count_undecodable('imu/data_raw')
             return
         # A driver may send the two sensors in separate messages, and marks the absent one with -1. One that marks
@@ -84,10 +85,10 @@ class ObserverNode(Node):
         has_gyro, has_accel = no_accel or not no_gyro, no_gyro or not no_accel
         if imu.frame != self._frames.imu_id and (has_gyro or self._frames.imu_id is None):
             self._frames.name_imu(imu.frame)
-        pipeline = self._pipeline
-        pipeline.intake.clock.receipt = receipt
+        pipeline, stamp = self._pipeline, imu.sec + imu.nanosec * 1e-9
+        pipeline.intake.clock.receipt = self._arrivals.note(received, stamp)
         gyro, accel = imu.gyro if has_gyro else so3.MISSING, imu.accel if has_accel else so3.MISSING
-        pipeline.step(imu.sec + imu.nanosec * 1e-9, gyro, accel, so3.MISSING, self._velocity)
+        pipeline.step(stamp, gyro, accel, so3.MISSING, self._velocity)
         self._velocity = so3.MISSING
         self._outputs.publish(imu, pipeline)
 

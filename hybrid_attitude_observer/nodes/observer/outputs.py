@@ -1,6 +1,7 @@
 """What the observer publishes for each sample. It builds no message that nobody subscribes to."""
 
 import math
+import time
 from collections.abc import Callable
 
 import numpy as np
@@ -22,6 +23,7 @@ from .frames import Frames
 from .markers import Picture
 
 NO_ESTIMATE = (-1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+_AUDIENCE_PERIOD = 0.02  # s between looks at which topics have a subscriber
 
 
 class Outputs:
@@ -48,6 +50,8 @@ class Outputs:
         self._vectors = [(node.create_publisher(Vector3Stamped, topic, OUTPUT), f) for topic, f in vectors.items()]
         self._vector = Vector3Stamped()
         self._tf = RotationBroadcaster(node) if node_settings.publish_tf else None
+        self._audience_due = 0.0
+        self._count_audience()
 
     def mount(self, settings: Settings) -> None:
         self._gyro_covariance.mount(settings.mounting())
@@ -61,17 +65,26 @@ class Outputs:
             return
         valid = pipeline.valid and self._frames.imu_known
         self._publish_imu(raw, pipeline, valid)
-        if pipeline.mode() != self._last_mode:
-            self._last_mode = pipeline.mode()
-            self._mode.publish(UInt8(data=self._last_mode))
-        for publisher, read in self._vectors:
-            if publisher.get_subscription_count():
-                self._publish_vector(publisher, raw, read(pipeline))
-        if self._steady and self._steady.get_subscription_count():
-            self._steady.publish(Bool(data=pipeline.profile.at_rest))
+        if (mode := pipeline.mode()) != self._last_mode:
+            self._last_mode = mode
+            self._mode.publish(UInt8(data=mode))
+        if (now := time.monotonic()) >= self._audience_due:
+            self._audience_due = now + _AUDIENCE_PERIOD
+            self._count_audience()
+        for publisher, read in self._heard_vectors:
+            self._publish_vector(publisher, raw, read(pipeline))
+        if self._heard_steady:
+            self._heard_steady.publish(Bool(data=pipeline.profile.at_rest))
         if valid:
-            self._publish_tf(raw, pipeline)
-            self.picture.follow(raw.sec, raw.nanosec, pipeline)
+            if self._heard_tf and self._frames.may_broadcast():
+                stamp = Time(sec=raw.sec, nanosec=raw.nanosec)
+                self._heard_tf.send(stamp, *self._settings.transform(self._frames.output, pipeline.attitude))
+            self.picture.follow(now, raw, pipeline)
+
+    def _count_audience(self) -> None:
+        self._heard_vectors = [each for each in self._vectors if each[0].get_subscription_count()]
+        self._heard_steady = self._steady if self._steady and self._steady.get_subscription_count() else None
+        self._heard_tf = self._tf if self._tf and self._tf.heard() else None
 
     def _publish_imu(self, raw: wire.RawImu, pipeline: Pipeline, valid: bool) -> None:
         tilt, heading = pipeline.variances()
@@ -92,11 +105,6 @@ class Outputs:
         header.stamp.sec, header.stamp.nanosec, header.frame_id = raw.sec, raw.nanosec, self._frames.output
         set_vector(self._vector.vector, value)
         publisher.publish(self._vector)
-
-    def _publish_tf(self, raw: wire.RawImu, pipeline: Pipeline) -> None:
-        if self._tf and self._tf.heard() and self._frames.may_broadcast():
-            stamp = Time(sec=raw.sec, nanosec=raw.nanosec)
-            self._tf.send(stamp, *self._settings.transform(self._frames.output, pipeline.attitude))
 
 
 class _Converter:
