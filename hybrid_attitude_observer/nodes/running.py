@@ -13,6 +13,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from ..errors import InputError
 from .executor import fast_executor
+from .transport import without_shared_memory
 
 STOPS = (signal.SIGINT, signal.SIGTERM)
 USAGE = """usage: {name} [--ros-args [-p NAME:=VALUE] [--params-file FILE] [-r FROM:=TO] ...]
@@ -29,17 +30,18 @@ def run(create: Callable[[], Node], *, fast: bool = False) -> int:
         print(USAGE.format(name=Path(sys.argv[0]).name))
         return 0
     stops = collect_stops()
-    try:
-        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-    except RuntimeError as error:
-        print(f'error: check the ROS arguments and the parameter file: {error}', file=sys.stderr)
-        return 2
-    try:
-        node = create()
-    except InputError as error:
-        print(f'error: {error}', file=sys.stderr)
-        rclpy.shutdown()
-        return 1
+    with without_shared_memory():
+        try:
+            rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+        except RuntimeError as error:
+            print(f'error: check the ROS arguments and the parameter file: {error}', file=sys.stderr)
+            return 2
+        try:
+            node = create()
+        except InputError as error:
+            print(f'error: {error}', file=sys.stderr)
+            rclpy.shutdown()
+            return 1
     _ignore_publishers_events(node)
     executor = _executor(node, fast)
     gc.freeze()  # a full collection would otherwise walk every imported module, and stall the node meanwhile

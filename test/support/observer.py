@@ -87,7 +87,7 @@ def start(ros, *arguments, executable='observer_node', driver=None, **parameters
 
 
 def reliable(ros, *topics):
-    """Parameters for an observer that the test will freeze. Fast DDS drops what it sent to a frozen process."""
+    """Parameters for an observer that the test will freeze. A frozen process's socket soon overflows."""
     return {f'qos_overrides.{ros.namespace}/{topic}.subscription.reliability': 'reliable' for topic in topics}
 
 
