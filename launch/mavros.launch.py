@@ -16,6 +16,7 @@ def generate_launch_description():
         ('imu_topic', [mavros, '/imu/data_raw'], 'The raw IMU.'),
         ('mag_topic', [mavros, '/imu/mag'], 'The magnetometer.'),
         ('velocity_topic', [mavros, '/local_position/velocity_local'], 'The velocity, in ENU.'),
+        ('rviz_frame', 'map', "RViz's fixed frame, which must be the node's fixed_frame."),
     ]
     observer = PathJoinSubstitution([share, 'launch', 'observer.launch.py'])
     return LaunchDescription(

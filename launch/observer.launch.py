@@ -21,6 +21,7 @@ def generate_launch_description():
         ('tf_topic', '/tf', 'Where TF goes.'),
         ('use_sim_time', 'false', 'Take the time from /clock.'),
         ('rviz', 'false', 'Open RViz, which is in the package rviz2.'),
+        ('rviz_frame', 'odom', "RViz's fixed frame, which must be the node's fixed_frame."),
     ]
     shared = {'namespace': LaunchConfiguration('namespace'), 'output': 'screen'}
     clock = {'use_sim_time': LaunchConfiguration('use_sim_time')}
@@ -43,7 +44,7 @@ def generate_launch_description():
             Node(
                 package='rviz2',
                 executable='rviz2',
-                arguments=['-d', PathJoinSubstitution([config, 'imu.rviz'])],
+                arguments=['-d', PathJoinSubstitution([config, 'imu.rviz']), '-f', LaunchConfiguration('rviz_frame')],
                 parameters=[clock],
                 remappings=[tf],
                 condition=IfCondition(LaunchConfiguration('rviz')),

@@ -99,6 +99,11 @@ class Health:
             and topic not in (self._imu_topic, node.resolve_topic_name('imu/data'))
             and node.count_publishers(topic)
         ]
+        if node.count_publishers(self._imu_topic):
+            return (
+                f'no IMU data on {self._imu_topic}, although it has a publisher: check the link to the sensor, and any '
+                "qos_overrides. MAVROS gets none from ArduCopter until the autopilot's RAW_SENS stream has a rate"
+            )
         remedy = f'remap imu/data_raw to one of {", ".join(sorted(others)[:10])}' if others else ''
         return f'no IMU data on {self._imu_topic}: {remedy or "start the driver, and check ROS_DOMAIN_ID"}'
 
