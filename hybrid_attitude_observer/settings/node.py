@@ -73,10 +73,12 @@ def mounted(settings: Settings, imu: so3.Quat | None, magnetometer: so3.Quat | N
     """The settings of sensors with these rotations to the body. None leaves a sensor's mounting as it is."""
     if imu is None:
         return settings
-    mounting, axes = Rotation.from_quat(imu), settings.field_axes()
+    mounting, matrix = Rotation.from_quat(imu), np.reshape(settings.mag_matrix, (3, 3))
     to_imu = (mounting.inv() * Rotation.from_quat(magnetometer or imu)).as_matrix()
+    # `calibrate` fits the field to the gyro's axes, and what it has turned must not be turned again.
+    already_turned = settings.mag_axes != Settings.mag_axes or np.trace(to_imu.T @ matrix) > np.trace(matrix)
     with catch_warnings():
         simplefilter('ignore')  # of gimbal lock, in which the angles are not unique, but still right
         rpy = mounting.as_euler('xyz')
-    mag_matrix = axes.T @ to_imu @ axes @ np.reshape(settings.mag_matrix, (3, 3))
+    mag_matrix = matrix if already_turned else to_imu @ matrix
     return dataclasses.replace(settings, mounting_rpy=tuple(rpy), mag_matrix=tuple(mag_matrix.ravel()))
