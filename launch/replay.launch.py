@@ -55,7 +55,7 @@ def _replay(context):
     namespace = f'/{given["namespace"].strip("/")}'.rstrip('/')
     clock = given['clock_topic'] if given['clock_topic'].startswith('/') else f'{namespace}/{given["clock_topic"]}'
     if IfCondition(given['any_log']).evaluate(context):
-        warning, command = '', _play_any_log(given, namespace, clock)
+        warning, command = '', _play_any_log(given, namespace, clock, context.launch_configurations.get('params'))
     else:
         warning = replay.check_topics(Path(given['bag']), given['bag_imu_topic'], given['bag_mag_topic'])
         command = _play_bag(given, namespace, clock)
@@ -93,13 +93,14 @@ def _play_bag(given, namespace, clock):
     ]
 
 
-def _play_any_log(given, namespace, clock):
+def _play_any_log(given, namespace, clock, params):
     # The log tools of docs/install.md have the readers, which the workspace's own command may lack.
     command = shutil.which('hybrid_attitude') or ExecutableInPackage('hybrid_attitude', PACKAGE)
     chosen = [sensor for sensor in SENSORS if given[f'bag_{sensor}_topic'] != ARGUMENTS[f'bag_{sensor}_topic'][0]]
     return [
         *(command, 'play', given['bag'], '--rate', given['rate'], '--namespace', namespace or '/', '--clock'),
         *(f'--{sensor}={given[f"bag_{sensor}_topic"]}' for sensor in chosen),
+        *([f'--params={params}'] if params else []),  # they give the velocity's frame and type
         *('--ros-args', '-r', f'/clock:={clock}'),
     ]
 

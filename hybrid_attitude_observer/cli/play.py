@@ -4,6 +4,7 @@ import argparse
 import re
 import sys
 from pathlib import Path
+from typing import Any
 
 from .. import logs
 from ..report.run import in_world
@@ -35,7 +36,8 @@ def run(args: argparse.Namespace) -> int:
         log = in_world(logs.read(args.log, options.log_options(args), show), settings)
 
     def create() -> Player:
-        player = Player(log, args.rate, args.namespace, clock=args.clock, fixed_frame=node.fixed_frame, on_end=sys.exit)
+        velocity: dict[str, Any] = {'fixed_frame': node.fixed_frame, 'velocity_type': node.velocity_type}
+        player = Player(log, args.rate, args.namespace, clock=args.clock, on_end=sys.exit, **velocity)
         plan = [
             ('Playing', f'{len(log.t):,} samples in {player.duration:.1f} s; Ctrl-C stops'),
             ('Publishing', ', '.join(player.topics)),

@@ -56,10 +56,8 @@ def run(path: Path, options: logs.Options) -> None:
 def excerpt(log: Recording) -> tuple[Recording, float]:
     """As much of the start as fits into PLAY_TIME, and the rate at which to play it."""
     rows = slice(round(PLAY_TIME * SAMPLE_RATE))
-    velocity = None if log.velocity is None else log.velocity[rows]
-    start = dataclasses.replace(
-        log, t=log.t[rows], gyro=log.gyro[rows], accel=log.accel[rows], mag=log.mag[rows], velocity=velocity
-    )
+    columns = {name: getattr(log, name) for name in ('t', 'gyro', 'accel', 'mag', 'velocity', 'velocity_variance')}
+    start = dataclasses.replace(log, **{name: each[rows] for name, each in columns.items() if each is not None})
     duration = float(start.elapsed()[-1])
     wall_time = max(min(duration, PLAY_TIME), len(start.t) / SAMPLE_RATE)
     return start, duration / wall_time or 1.0

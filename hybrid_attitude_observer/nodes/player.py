@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import TwistStamped
 from rclpy.clock import Clock, ClockType
 from rclpy.duration import Duration
 from rclpy.node import Node
@@ -20,7 +19,7 @@ from ..logs import Recording
 from ..logs.recording import complete
 from ..settings.node import NodeSettings
 from ..so3 import clamp
-from . import wire
+from . import velocity, wire
 from .messages import SENSOR_INPUT, set_vector
 
 _SETTLING = 0.5  # s; a subscriber may learn of a publisher later than the publisher learns of it
@@ -37,8 +36,7 @@ class _Stream(NamedTuple):
 
     publisher: Any
     message: Any
-    vector: Any  # within the message
-    values: np.ndarray
+    write: Callable[[int], None]  # a row into the message
     present: np.ndarray
 
 
@@ -56,6 +54,7 @@ class Player(Node):
         *,
         clock: bool = False,
         fixed_frame: str = NodeSettings().fixed_frame,
+        velocity_type: str = NodeSettings().velocity_type,
         patience: float = 10.0,
         on_end: Callable[[], object] = lambda: None,
         **node_options: Any,
@@ -70,16 +69,24 @@ class Player(Node):
         self._due = np.cumsum(pauses) / rate
         self._unanswered: collections.deque[int] = collections.deque(maxlen=_LEAD)  # stamps
         self._waiting_since = math.inf
-        self._imu, field, twist = Imu(), MagneticField(), TwistStamped()
+        self._imu, field, twist = Imu(), MagneticField(), velocity.reader(velocity_type)[0]()
         self._imu.header.frame_id = field.header.frame_id = log.frame
         twist.header.frame_id = fixed_frame
         self._imu.orientation_covariance[0] = -1.0
         self._imu_out = self.create_publisher(Imu, 'imu/data_raw', _SAMPLES)
+
+        def write_field(row: int) -> None:
+            set_vector(field.magnetic_field, log.mag[row].tolist())
+
+        def write_velocity(row: int) -> None:
+            variance = 0.0 if log.velocity_variance is None else np.nan_to_num(log.velocity_variance[row])
+            velocity.write(twist, np.asarray(log.velocity)[row].tolist(), variance)
+
         self._slower = [
-            _Stream(self.create_publisher(type(message), topic, _SAMPLES), message, vector, values, complete(values))
-            for topic, message, vector, values in (
-                ('imu/mag', field, field.magnetic_field, log.mag),
-                ('velocity', twist, twist.twist.linear, log.velocity),
+            _Stream(self.create_publisher(type(message), topic, _SAMPLES), message, write, complete(values))
+            for topic, message, write, values in (
+                ('imu/mag', field, write_field, log.mag),
+                ('velocity', twist, write_velocity, log.velocity),
             )
             if values is not None and complete(values).any()
         ]
@@ -146,7 +153,7 @@ class Player(Node):
         for stream in self._slower:
             if stream.present[row]:
                 stream.message.header.stamp = stamp
-                set_vector(stream.vector, stream.values[row].tolist())
+                stream.write(row)
                 stream.publisher.publish(stream.message)
         set_vector(self._imu.angular_velocity, self._log.gyro[row].tolist())
         set_vector(self._imu.linear_acceleration, self._log.accel[row].tolist())

@@ -6,7 +6,7 @@ import sys
 
 import numpy as np
 import pytest
-from geometry_msgs.msg import TwistStamped, Vector3Stamped
+from geometry_msgs.msg import TwistStamped, TwistWithCovarianceStamped, Vector3Stamped
 from nav_msgs.msg import Odometry
 from rcl_interfaces.srv import DescribeParameters, SetParameters
 from rclpy.parameter import Parameter
@@ -157,9 +157,9 @@ def test_a_sun_sensor_replaces_the_magnetometer_and_may_drop_out(ros):
     assert 'direction_lost' in driver.next_report()
 
 
-@pytest.mark.parametrize('kind', ['twist', 'odometry'])
+@pytest.mark.parametrize('kind', ['twist', 'twist_with_covariance', 'odometry'])
 def test_velocity_in_the_output_frame_keeps_the_tilt_through_an_acceleration(ros, kind):
-    message = TwistStamped() if kind == 'twist' else Odometry()
+    message = {'twist': TwistStamped, 'odometry': Odometry}.get(kind, TwistWithCovarianceStamped)()
     publisher = ros.early_publisher(type(message), 'velocity')
     _, driver = start(ros, velocity_type=kind, world_frame='ned', declination=0.4)
     world = Rotation.from_rotvec([0, 0, -0.4]) * Rotation.from_matrix([[0, 1, 0], [1, 0, 0], [0, 0, -1]])
@@ -170,6 +170,8 @@ def test_velocity_in_the_output_frame_keeps_the_tilt_through_an_acceleration(ros
         velocity = world.apply([4 * np.clip(stream.t[row] - 5, 0, 3), 0, 0])
         if kind == 'twist':
             set_vector(message.twist.linear, velocity.tolist())
+        elif kind == 'twist_with_covariance':
+            set_vector(message.twist.twist.linear, velocity.tolist())
         else:
             set_quaternion(message.pose.pose.orientation, pose.as_quat().tolist())
             set_vector(message.twist.twist.linear, pose.inv().apply(velocity).tolist())

@@ -21,10 +21,9 @@ from ...native import compilation
 from ...settings.declaration import nearest
 from ...settings.filter import REPLACED, Direction, Settings, foreign_gains
 from ...settings.node import NodeSettings, from_parameters, mounted
-from .. import parameters, qos, wire
+from .. import parameters, qos, velocity, wire
 from ..messages import vector
 from ..running import run
-from . import velocity
 from .arrival import Arrivals
 from .frames import Frames
 from .health import Health

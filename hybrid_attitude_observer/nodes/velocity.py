@@ -1,12 +1,12 @@
-"""The message types that can carry a velocity, each read as a vector in the world frame and its variance."""
+"""The message types that can carry a velocity, as a vector in the world frame and its variance."""
 
 import importlib
 import math
 from collections.abc import Callable
 from typing import Any
 
-from ... import so3
-from ..messages import quaternion, vector
+from .. import so3
+from .messages import quaternion, set_vector, vector
 
 Reading = tuple[so3.Vec, float]  # m/s; and (m/s)² on each axis, or 0 if it is unknown
 
@@ -19,6 +19,15 @@ def reader(velocity_type: str) -> tuple[type, Callable[[Any], Reading]]:
         'odometry': ('nav_msgs', 'Odometry', _odometry),
     }[velocity_type]
     return getattr(importlib.import_module(f'{package}.msg'), name), read
+
+
+def write(message: Any, velocity: so3.Vec, variance: float) -> None:
+    """Into a message of any of these types. A new Odometry's pose is the identity."""
+    if hasattr(message.twist, 'covariance'):
+        message.twist.covariance[0:15:7] = variance
+        set_vector(message.twist.twist.linear, velocity)
+    else:
+        set_vector(message.twist.linear, velocity)
 
 
 def _twist(message: Any) -> Reading:
