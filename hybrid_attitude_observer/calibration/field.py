@@ -1,60 +1,82 @@
-"""Fit a magnetometer's hard iron, soft iron and axes from a recording.
+"""Calibrate a magnetometer as far as a log's motion allows: hard iron, soft iron, axes and delay.
 
 An ellipsoid fit sees only the field's strength, so it needs the whole sphere and cannot tell the axes. Here the
-attitude is known from the gyro and the accelerometer, and the field must turn as that says. That fixes all twelve
-numbers from turns about two axes. docs/calibration.md has the model.
+attitude is known from the gyro and the accelerometer, and the field must turn as that says. docs/calibration.md has
+the model.
 """
 
 import dataclasses
-import itertools
 import math
 
 import numpy as np
 
-from ..errors import InputError
-from .fit import Fit, fit_field
-from .motion import Motion, missing_motion, select_motion
+from . import coverage
+from .models import MIN_SWING, Model, full_model, lesser_models
+from .motion import Motion, select_motion
+from .refusal import CIRCLES, TUMBLE, Refusal
+from .samples import Samples, rotate
+from .validation import MAX_HEADING_UNCERTAINTY, MAX_RESIDUAL, Validation, is_precise, validate
 
-# All as shares of the field's strength. 0.04 is 2 µT, or up to 6° of heading, in Europe.
-MAX_UNCERTAINTY = 0.04
-MAX_RESIDUAL = 0.1
-MAX_DISTORTION = 3.0  # the ratio of the greatest gain to the least; soft iron seldom gives over 1.5
-
-_PATCHES = 50  # of the sphere, each about 30° across
-_TUMBLE = 'turn the vehicle slowly through a full circle about each of its three axes, away from steel'
+_DEAD_AXIS = ('the field does not vary along all three axes', 'check the magnetometer')
 
 
 @dataclasses.dataclass(frozen=True)
-class Calibration:
+class FieldCalibration:
     """field = axes · matrix · (raw − bias), as the settings mag_axes, mag_matrix and mag_bias_* apply it."""
 
-    bias: np.ndarray
-    matrix: np.ndarray  # of determinant 1, so that the field keeps its unit
+    bias: np.ndarray  # zero, and
+    matrix: np.ndarray  # the identity, unless the verdict is to correct the iron. Its determinant is 1.
     axes: np.ndarray
-    strength: float
-    dip: float  # rad, positive when the field points down
-    delay: float  # s, of the field behind the gyro
-    residual_before: float  # RMS, as a share of the strength; with the axes put right
-    residual: float
-    uncertainty: float  # of the corrected field in its least certain direction, as a share; about 95 %
-    coverage: float  # the share of directions from which the sensor has seen the field
-    outliers: float  # the share of samples that the fit left out
+    delay: float | None  # s, of the field behind the gyro, if the motion shows it
+    model: Model  # what was fitted
+    validation: Validation
+    refusal: Refusal | None  # why the iron is unknown, if only the delay was found
 
     def apply(self, raw: np.ndarray) -> np.ndarray:
         return (raw - self.bias) @ (self.axes @ self.matrix).T
 
+    def strength(self) -> float:
+        return float(np.median(np.linalg.norm(self.apply(self.model.raw), axis=1)))
 
-def calibrate(t: np.ndarray, quaternion: np.ndarray, mag: np.ndarray) -> Calibration:
-    """`quaternion` is the sensor's attitude, estimated without the field. NaN rows in either are left out.
+    def dip(self) -> float:
+        """In rad, and positive when the field points down."""
+        world = rotate(self.model.motion.attitude(self.delay or 0.0), self.apply(self.model.raw))
+        return float(np.median(np.arctan2(-world[:, 2], np.hypot(world[:, 0], world[:, 1]))))
 
-    Raises an InputError that says what to record if the samples do not settle the fit.
+    def residuals(self) -> tuple[float, float]:
+        """How far the recorded and the corrected field are from standing still in the world, as shares."""
+        motion, raw = self.model.motion, self.model.raw
+        before, after = motion.scatter(raw @ self.axes.T, 0.0), motion.scatter(self.apply(raw), self.delay or 0.0)
+        return before / self.strength(), after / self.strength()
+
+    def coverage(self) -> float:
+        """The share of directions from which the sensor saw the field."""
+        return float(np.mean(coverage.covered(self.apply(self.model.raw))))
+
+
+def calibrate_field(samples: Samples, quaternion: np.ndarray, axes: np.ndarray | None = None) -> FieldCalibration:
+    """`quaternion` is the sensor's attitude, estimated without the field, and NaN where there is none.
+
+    `axes` are assumed where the motion does not show them. Raises a Refusal if it shows nothing.
     """
-    motion = select_motion(t, quaternion, mag)
-    if advice := missing_motion(motion):
-        raise InputError(advice)
-    fit = fit_field(motion)
-    _refuse_if_poor(fit)
-    return _describe(fit, motion)
+    motion = select_motion(samples, quaternion)
+    if not np.ptp(motion.field, axis=0).all() and motion.steadiest_axis()[1] >= MIN_SWING:
+        raise Refusal(*_DEAD_AXIS)
+    try:
+        with np.errstate(all='ignore'):
+            tried = [
+                (model, validate(model)) for model in _models(motion, samples, np.eye(3) if axes is None else axes)
+            ]
+    except np.linalg.LinAlgError:
+        raise Refusal(*_DEAD_AXIS) from None
+    usable = [pair for pair in tried if pair[1].verdict != 'unknown']
+    model, validation = min(usable or tried, key=lambda pair: pair[1].expected_error)
+    refusal = None if usable else _refusal([model for model, _ in tried])
+    if refusal and not validation.delay_helps:
+        raise refusal
+    corrects = validation.verdict in ('precise', 'rough')
+    bias, correction = model.correction(model.fit.x) if corrects else (np.zeros(3), model.axes)
+    return FieldCalibration(bias, model.axes.T @ correction, model.axes, validation.delay, model, validation, refusal)
 
 
 def name_axes(axes: np.ndarray) -> str:
@@ -62,57 +84,23 @@ def name_axes(axes: np.ndarray) -> str:
     return ','.join('-' * bool(row.sum() < 0) + 'xyz'[int(np.argmax(abs(row)))] for row in axes)
 
 
-def _refuse_if_poor(fit: Fit) -> None:
-    if not fit.residual <= MAX_RESIDUAL or fit.outliers > 0.3:
-        raise InputError(
-            'no calibration makes the field turn as the gyro says, so the field itself changed: record away '
-            "from steel and magnets, with the motors off, and check the gyro's unit"
+def _models(motion: Motion, samples: Samples, axes: np.ndarray) -> list[Model]:
+    full = full_model(motion, axes)
+    if full and is_precise(full):
+        return [full]
+    return [*([full] if full else []), *lesser_models(motion, samples, axes)]
+
+
+def _refusal(tried: list[Model]) -> Refusal:
+    simplest = tried[-1]
+    turned, level = simplest.motion.heading_range(), simplest.motion.up()[1] < MIN_SWING
+    if level and turned < math.pi:
+        return Refusal(f'the heading changed by only {math.degrees(turned):.0f}°', CIRCLES)
+    if any(map(is_precise, tried)) or all(x.residual() > MAX_RESIDUAL or x.fit.outliers > 0.1 for x in tried):
+        return Refusal(
+            'the field changed in ways that the rotation does not explain',
+            'record a few metres from steel and magnets, with the motors off',
         )
-    if not fit.uncertainty <= MAX_UNCERTAINTY or np.linalg.cond(fit.gain) > MAX_DISTORTION:
-        weakest = fit.weakest_direction
-        axis = int(np.argmax(abs(weakest)))
-        side = '-+'[int(weakest[axis] > 0)] + 'xyz'[axis]
-        raise InputError(
-            f'the motion leaves the fit uncertain by {min(fit.uncertainty, 1):.0%} of the field, and '
-            f'{MAX_UNCERTAINTY:.0%} is the limit. It lacks most the poses in which the {side} axis points along '
-            f'the field (north and steeply down, in the northern hemisphere): {_TUMBLE}'
-        )
-
-
-def _describe(fit: Fit, motion: Motion) -> Calibration:
-    strength = float(np.cbrt(abs(np.linalg.det(fit.gain))))
-    correction, dip = np.linalg.inv(fit.gain) * strength, fit.dip
-    axes = _nearest_axes(correction)
-    # The opposite field turns in just the same way. Axes that agree with the gyro's settle the sign; for any
-    # others it is the one with which the field points down.
-    if np.trace(axes) == -3 or (np.trace(axes) != 3 and dip < 0):
-        correction, axes, dip = -correction, -axes, -dip
-    field = (motion.field - fit.bias) @ correction.T
-    return Calibration(
-        bias=fit.bias,
-        matrix=axes.T @ correction,
-        axes=axes,
-        strength=strength,
-        dip=dip,
-        delay=fit.delay,
-        residual_before=motion.scatter(motion.field @ axes.T, fit.delay) / strength,
-        residual=motion.scatter(field, fit.delay) / strength,
-        uncertainty=fit.uncertainty,
-        coverage=_coverage(field),
-        outliers=fit.outliers,
-    )
-
-
-def _nearest_axes(correction: np.ndarray) -> np.ndarray:
-    orders = (np.eye(3)[list(order)] for order in itertools.permutations(range(3)))
-    best = max(orders, key=lambda order: np.sum(order * abs(correction)))
-    return best * np.where(correction < 0, -1.0, 1.0)
-
-
-def _coverage(field: np.ndarray) -> float:
-    """The share of even patches of the sphere, laid along a golden spiral, that hold a sample."""
-    height = 1 - (2 * np.arange(_PATCHES) + 1) / _PATCHES
-    angle = np.arange(_PATCHES) * math.pi * (3 - math.sqrt(5))
-    radius = np.sqrt(1 - height**2)
-    centres = np.array([radius * np.cos(angle), radius * np.sin(angle), height])
-    return len(np.unique(np.argmax(field @ centres, axis=1))) / _PATCHES
+    uncertainty, limit = np.degrees([min(simplest.uncertainty, math.pi), MAX_HEADING_UNCERTAINTY])
+    doubt = f' (heading uncertain by {uncertainty:.0f}°, limit {limit:.0f}°)' if uncertainty > limit else ''
+    return Refusal(f'too little rotation{doubt}', CIRCLES if level else TUMBLE)

@@ -1,135 +1,122 @@
-"""The robust fit of raw = gain · Rᵀ · earth + bias, where the earth's field has unit strength.
+"""The robust fit of raw = gain · R(t − delay)ᵀ · earth + bias, where the earth's field is (cos ψ, sin ψ, −down).
 
-Its dip is the same throughout. Its heading is found anew in each window, because that of R drifts.
+The heading ψ is found anew in each window, because that of R drifts. The gain may be held to a subspace, for a motion
+that does not show all of it.
 """
 
 import dataclasses
-import itertools
 
 import numpy as np
-from scipy.optimize import least_squares
 
-from ..errors import InputError
+from .least_squares import NormalEquations
 from .motion import Motion
+from .samples import rotate
 
-_ROUNDS = 6  # of reweighting
-_MAX_DELAY = 0.25  # s
-_PROBES = np.array([p for p in itertools.product((-1.0, 0.0, 1.0), repeat=3) if any(p)])
-_PROBES /= np.linalg.norm(_PROBES, axis=1, keepdims=True)
-# The parameters: the gain by rows, the bias, the dip, the delay and the drift of the heading.
-_GAIN, _BIAS, _DIP, _DELAY, _DRIFT = slice(0, 9), slice(9, 12), 12, 13, 14
+MAX_DELAY = 0.5  # s
+# The parameters. The last two are the gyro's bias and scale error about the vertical.
+GAIN, BIAS, DOWN, DELAY, DRIFT, TURN_SCALE = slice(0, 9), slice(9, 12), 12, 13, 14, 15
+COUNT = 16
+# Their standard deviations beforehand, in units of the horizontal field. The wide ones only keep the steps finite.
+_PRIOR = np.array([10.0] * 9 + [1e3] * 3 + [3.0, 0.2, 0.02, 0.03])
+_ITERATIONS = 30
+_NUDGE = 2e-3  # s, by which the delay's derivative is taken
 
 
 @dataclasses.dataclass(frozen=True)
 class Fit:
-    gain: np.ndarray
-    bias: np.ndarray
-    dip: float
-    delay: float
-    residual: float  # as a share of the field's strength, like the uncertainty
-    uncertainty: float
-    weakest_direction: np.ndarray  # of the field in the body frame
-    outliers: float
+    x: np.ndarray
+    covariance: np.ndarray
+    folds: list[tuple[np.ndarray, np.ndarray]]  # which windows were held out, and the parameters without them
+    residual: float  # RMS by way of the median, in the raw field's unit
+    outliers: float  # the share of samples that had no say
+
+    @property
+    def gain(self) -> np.ndarray:
+        return self.x[GAIN].reshape(3, 3)
+
+    @property
+    def horizontal(self) -> float:
+        """The strength of the horizontal field."""
+        return float(np.cbrt(abs(np.linalg.det(self.gain))))
+
+    def deviations(self, directions: np.ndarray) -> np.ndarray:
+        """The covariance of the corrected field, where the true one has these directions, over its strength squared."""
+        length = np.hypot(1, self.x[DOWN])
+        by_gain = np.einsum('ij,pk->pijk', np.eye(3), directions * length).reshape(-1, 3, 9)
+        by_bias = np.broadcast_to(np.eye(3), (len(directions), 3, 3))
+        sensitivity = np.linalg.inv(self.gain) @ np.concatenate([by_gain, by_bias], axis=2) / length
+        return sensitivity @ self.covariance[:DOWN, :DOWN] @ sensitivity.transpose(0, 2, 1)
 
 
-def fit_field(motion: Motion) -> Fit:
-    centre = np.median(motion.field, axis=0)
-    scale = np.median(np.linalg.norm(motion.field - centre, axis=1))
-    try:
-        with np.errstate(all='ignore'):
-            # Clipping bounds the pull of a wild sample until the weights remove it.
-            fit = _refine(dataclasses.replace(motion, field=np.clip((motion.field - centre) / scale, -20, 20)))
-    except (np.linalg.LinAlgError, ValueError):
-        raise InputError('the field does not vary along all three axes: check the magnetometer') from None
-    return dataclasses.replace(fit, gain=fit.gain * scale, bias=fit.bias * scale + centre)
+def robust_weights(errors: np.ndarray) -> np.ndarray:
+    """Tukey's biweight: a sample beyond four times the median error has no say."""
+    return np.clip(1 - (errors / (4 * np.median(errors) + 1e-300)) ** 2, 0, None) ** 2
 
 
-def _refine(motion: Motion) -> Fit:
-    x, weights = _first_guess(motion)
-    limits = np.append(np.full(_DELAY, np.inf), [_MAX_DELAY, np.inf])
-    for _ in range(_ROUNDS):
-        solution = least_squares(_weighted, x, bounds=(-limits, limits), args=(motion, weights), max_nfev=15)
-        x = solution.x
-        errors = np.linalg.norm(_residuals(x, motion, weights), axis=1)
-        weights = _weights(errors)
-    gain = x[_GAIN].reshape(3, 3)
-    spread = _spread_of_probes(gain, _jackknife(solution.jac, solution.fun, motion))
-    # A negative cosine only turns every window's heading by a half turn.
-    dip = float(np.arctan2(np.sin(x[_DIP]), abs(np.cos(x[_DIP]))))
+def fit_field(motion: Motion, start: np.ndarray, weights: np.ndarray, gains: np.ndarray) -> Fit:
+    """Gauss-Newton from the parameters `start`. The gain moves only by combinations of the matrices in `gains`."""
+    unit = np.ones(COUNT)
+    unit[:DOWN] = np.cbrt(abs(np.linalg.det(start[GAIN].reshape(3, 3))))
+    motion = dataclasses.replace(motion, field=motion.field / unit[0])
+    free = np.zeros((COUNT, len(gains) + COUNT - 9))
+    free[GAIN, : len(gains)], free[9:, len(gains) :] = gains.reshape(-1, 9).T, np.eye(COUNT - 9)
+    x, heading_errors = start / unit, np.column_stack([motion.age(), motion.turned()])
+    expected = np.where(np.arange(COUNT) < DOWN, x, 0.0)
+    for _ in range(_ITERATIONS):
+        residuals, jacobian = _linearise(x, motion, weights, heading_errors)
+        errors = np.linalg.norm(residuals, axis=1)
+        weights, rms = robust_weights(errors), 1.13 * np.median(errors) + 1e-6
+        jacobian = jacobian @ free
+        weighted = jacobian.transpose(0, 2, 1) * (weights * 3 / rms**2)[:, None, None]
+        equations = NormalEquations(
+            motion.window_sums(weighted @ jacobian),
+            motion.window_sums(rotate(weighted, residuals)),
+            free.T @ (free / _PRIOR[:, None] ** 2),
+            free.T @ ((x - expected) / _PRIOR**2),
+        )
+        last, step = x, free @ equations.step()
+        x = x + step / max(1.0, 2 * abs(step[GAIN]).max(), 20 * abs(step[DELAY]))
+        x[DELAY] = np.clip(x[DELAY], -MAX_DELAY, MAX_DELAY)
+        if abs(x - last).max() < 2e-4:
+            break
     return Fit(
-        gain=gain,
-        bias=x[_BIAS],
-        dip=dip,
-        delay=float(x[_DELAY]),
-        residual=float(1.13 * np.median(errors) / np.cbrt(abs(np.linalg.det(gain)))),
-        uncertainty=float(2 * spread.max()),
-        weakest_direction=_PROBES[np.argmax(spread)] * (-1 if dip < 0 else 1),
+        x=x * unit,
+        covariance=free @ equations.covariance(1.0) @ free.T * np.outer(unit, unit),
+        folds=[(held_out, (last + free @ step) * unit) for held_out, step in equations.folds()],
+        residual=float(rms * unit[0]),
         outliers=float(np.mean(weights == 0)),
     )
 
 
-def _first_guess(motion: Motion) -> tuple[np.ndarray, np.ndarray]:
-    """R · (M raw − c) stands still within a window. That is linear in M and c, so it needs no start."""
-    count = len(motion.field)
-    extended = np.column_stack([motion.field, -np.ones(count)])
-    design = np.einsum('nij,nk->nijk', motion.attitude, extended).reshape(count, 3, 12)
-    weights = _weights(np.linalg.norm(motion.field, axis=1))
-    for _ in range(2 * _ROUNDS):
-        totals = motion.window_sums(weights)[:, None, None] + 1e-9
-        means = motion.window_sums(design * weights[:, None, None]) / totals
-        moving = design - means[motion.window]
-        solution = _stillest(moving, motion.field, weights)
-        weights = _weights(np.linalg.norm(moving @ solution, axis=1))
-    world = design @ solution
-    strength = np.median(np.linalg.norm(world, axis=1))
-    inverse, offset = np.split(solution.reshape(3, 4), [3], axis=1)
-    gain = np.linalg.inv(inverse)
-    dip = np.arcsin(np.clip(-np.median(world[:, 2]) / strength, -1, 1))
-    return np.concatenate([(gain * strength).ravel(), (gain @ offset).ravel(), [dip, 0.0, 0.0]]), weights
+def _linearise(
+    x: np.ndarray, motion: Motion, weights: np.ndarray, heading_errors: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The residuals and their Jacobian, with each window's heading eliminated.
 
+    They are in the raw field's space, where the noise is. Elsewhere the fit would gain by shrinking the field.
+    """
+    gain, attitude = x[GAIN].reshape(3, 3), motion.attitude(x[DELAY])
+    unbiased = motion.field - x[BIAS]
+    drift = np.exp(1j * heading_errors @ x[DRIFT:])
+    seen = rotate(attitude, unbiased @ np.linalg.inv(gain).T)[:, :2] @ [1, 1j] / drift
+    north = np.exp(1j * np.angle(motion.window_sums(seen / (abs(seen) + 1) * (weights + 1e-6))))[motion.window] * drift
+    earth = np.column_stack([north.real, north.imag, np.full(len(north), -x[DOWN])])
 
-def _stillest(moving: np.ndarray, field: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """The M and c whose field moves least in the world, for how much it varies in the body."""
-    cost = np.einsum('n,nij,nik->jk', weights, moving, moving)
-    variation = np.kron(np.eye(3), np.pad(np.cov(field.T, aweights=weights), (0, 1)))
-    values, vectors = np.linalg.eig(np.linalg.solve(cost + 1e-12 * np.trace(cost) * np.eye(12), variation))
-    return vectors[:, np.argmax(values.real)].real
+    def in_body(vectors: np.ndarray, matrices: np.ndarray = attitude) -> np.ndarray:
+        return np.einsum('nij,ni->nj', matrices, vectors)
 
-
-def _weights(errors: np.ndarray) -> np.ndarray:
-    """Tukey's biweight: a sample beyond four times the median error has no say."""
-    return np.clip(1 - (errors / (4 * np.median(errors) + 1e-9)) ** 2, 0, None) ** 2
-
-
-def _residuals(x: np.ndarray, motion: Motion, weights: np.ndarray) -> np.ndarray:
-    """In the raw field's space, where the noise is. Elsewhere the fit would gain by shrinking the field."""
-    gain, attitude = x[_GAIN].reshape(3, 3), motion.attitude_before(x[_DELAY], x[_DRIFT])
-    unbiased = motion.field - x[_BIAS]
-    world = np.einsum('nij,nj->ni', attitude, unbiased @ np.linalg.inv(gain).T)
-    sums = motion.window_sums(world * (weights[:, None] + 1e-6))
-    heading = np.arctan2(sums[:, 1], sums[:, 0])[motion.window]
-    level, down = abs(np.cos(x[_DIP])), np.sin(x[_DIP])
-    earth = np.column_stack([level * np.cos(heading), level * np.sin(heading), np.full(len(heading), -down)])
-    return np.einsum('nij,ni->nj', attitude, earth) @ gain.T - unbiased
-
-
-def _weighted(x: np.ndarray, motion: Motion, weights: np.ndarray) -> np.ndarray:
-    return (_residuals(x, motion, weights) * np.sqrt(weights)[:, None]).ravel()
-
-
-def _jackknife(jacobian: np.ndarray, residuals: np.ndarray, motion: Motion) -> np.ndarray:
-    """The parameters' covariance, from leaving out one window at a time. Errors within a window are alike."""
-    rows = jacobian.reshape(len(motion.field), 3, -1)
-    information = motion.window_sums(np.einsum('nij,nik->njk', rows, rows))
-    pull = motion.window_sums(np.einsum('nij,ni->nj', rows, residuals.reshape(-1, 3)))
-    total = information.sum(axis=0) + 1e-9 * np.eye(rows.shape[2])
-    shifts = np.linalg.solve(total - information, pull[:, :, None])[:, :, 0]
-    # A few windows may agree by chance, so what white noise alone would cause is added.
-    return shifts.T @ shifts + np.mean(residuals**2) * np.linalg.inv(total)
-
-
-def _spread_of_probes(gain: np.ndarray, covariance: np.ndarray) -> np.ndarray:
-    """The standard deviation of the corrected field, for fields from all around."""
-    by_gain = np.einsum('ij,pk->pijk', np.eye(3), _PROBES).reshape(-1, 3, 9)
-    sensitivity = np.linalg.inv(gain) @ np.concatenate([by_gain, np.tile(np.eye(3), (len(_PROBES), 1, 1))], axis=2)
-    return np.sqrt(np.einsum('pij,jk,pik->p', sensitivity, covariance[:_DIP, :_DIP], sensitivity))
+    body = in_body(earth)
+    by_heading = in_body(np.cross([0.0, 0.0, 1.0], earth)) @ gain.T
+    columns = np.zeros((len(body), 3, COUNT + 1))
+    columns[:, :, GAIN] = np.einsum('ij,nk->nijk', np.eye(3), body).reshape(-1, 3, 9)
+    columns[:, :, BIAS] = np.eye(3)
+    columns[:, :, DOWN] = -attitude[:, 2] @ gain.T
+    earlier, later = (in_body(earth, motion.attitude(x[DELAY] + nudge)) for nudge in (_NUDGE, -_NUDGE))
+    columns[:, :, DELAY] = (earlier - later) @ gain.T / (2 * _NUDGE)
+    columns[:, :, DRIFT:COUNT] = by_heading[:, :, None] * heading_errors[:, None, :]
+    columns[:, :, COUNT] = body @ gain.T - unbiased
+    weighted = by_heading * (weights + 1e-9)[:, None]
+    along = motion.window_sums(np.einsum('ni,nij->nj', weighted, columns))
+    along /= motion.window_sums(np.sum(weighted * by_heading, axis=1))[:, None]
+    columns -= by_heading[:, :, None] * along[motion.window, None, :]
+    return columns[:, :, COUNT], columns[:, :, :COUNT]

@@ -16,7 +16,7 @@ COMMANDS = {
     'demo': 'run the nodes live, on a simulation or on a log',
     'estimate': 'estimate the attitude in a log, offline',
     'play': 'publish a log as imu/data_raw, imu/mag and velocity',
-    'calibrate': 'fit the magnetometer calibration from a log',
+    'calibrate': 'fit the calibration of the magnetometer, gyro and accelerometer from a log',
     'paper': "write the paper's figures and tables",
 }
 

@@ -1,39 +1,39 @@
-"""One HTML file that holds a run's findings, its plots and the library that draws them."""
+"""The report of a run: its verdict, the attitude, and whether the sensor is good enough."""
 
 import html
-import json
-import string
-from importlib import resources
 from pathlib import Path
 
-from ..errors import require
-from ..logs.files import whole
+from . import hindsight
+from .document import definitions, figure_divs, fill, write_document
+from .quality import Check, assess
 from .run import Run
-from .series import panels, poses
+from .series import panels, poses, spectrum_figure
 from .summary import facts
+
+_GRADES = {'fine': 'good', 'warning': 'poor', 'info': 'unknown'}
 
 
 def write_page(path: Path, title: str, run: Run) -> None:
-    data = json.dumps({'panels': panels(run), 'poses': poses(run)})
-    page = string.Template(_asset('page.html')).substitute(
-        title=html.escape(title),
-        findings=_findings(run),
-        facts=''.join(f'<dt>{html.escape(label)}</dt><dd>{html.escape(text)}</dd>' for label, text in facts(run)),
-        style=_asset('page.css'),
-        plotly=require('plotly.offline', 'writing a report').get_plotlyjs(),
-        data=data.replace('<', r'\u003c'),
-        script=_asset('page_plots.js') + _asset('page_body.js'),
+    live, smoothed = run.result, None
+    t, start, quality = run.log.elapsed(), run.log.t[0], assess(run)
+    spectra = {'accelerometer': ('m/s²', quality.accel), 'gyro': ('deg/s', quality.gyro)}
+    figures = {
+        f'{name}-spectrum': spectrum_figure(f'Spectrum of the {name}', unit, spectrum)
+        for name, (unit, spectrum) in spectra.items()
+        if spectrum
+    }
+    body = fill(
+        'page_run.html',
+        facts=definitions(facts(run)),
+        hindsight=f'<p id="hindsight">{hindsight.in_words(t, live, smoothed)}</p>' if smoothed else '',
+        origin=f"Times count from the first sample, which is the log's {start:.1f} s." if abs(start) > 0.05 else '',
+        checks=''.join(map(_card, quality.checks)),
+        spectra=figure_divs(figures),
     )
-    with whole(path) as draft:
-        draft.write_text(page, encoding='utf-8', errors='replace')
+    data = {'duration': t[-1], 'panels': panels(run, live, smoothed), 'figures': figures, 'poses': poses(run)}
+    write_document(path, f'Attitude in {title}', run.verdict, run.notes, body, data, 'page_body.js')
 
 
-def _asset(name: str) -> str:
-    return (resources.files(__package__) / name).read_text(encoding='utf-8')
-
-
-def _findings(run: Run) -> str:
-    items = [(note.level, 'note' if note.level == 'info' else note.level, note.message) for note in run.notes]
-    if all(note.level == 'info' for note in run.notes):
-        items.insert(0, ('fine', 'fine', 'No fault was found in this log'))
-    return ''.join(f'<li class="{level}"><b>{label}</b> {html.escape(text)}</li>' for level, label, text in items)
+def _card(check: Check) -> str:
+    heading = f'<h3>{check.name} <span>{_GRADES[check.level]}</span></h3>'
+    return f'<section class="{check.level}">{heading}<p>{html.escape(f"{check.figures} {check.meaning}")}</p></section>'

@@ -62,7 +62,7 @@ function advance(previous) {
 
 slider.max = POSES.t.at(-1);
 slider.addEventListener('input', () => showBody(slider.valueAsNumber));
-plots.on('plotly_click', (event) => showBody(event.points[0].x));
+for (const plot of PLOTS) plot.on('plotly_click', (event) => showBody(event.points[0].x));
 play.addEventListener('click', () => {
   play.textContent = play.textContent === 'Play' ? 'Pause' : 'Play';
   if (slider.valueAsNumber >= Number(slider.max) - 1e-6) showBody(0);

@@ -1,72 +1,72 @@
-"""The report's numbers, thinned so that a long log stays quick and loses no peak."""
-
-import base64
-from typing import Any
+"""The plots of a run. Time is in seconds from the first sample."""
 
 import numpy as np
 
+from ..estimator.filter import Estimate
 from ..logs.recording import complete
 from .angles import roll_pitch_yaw, uncertainty
+from .hindsight import differences
+from .plots import BLACK, BLUE, GREY, RED, XYZ, Json, figure, line, lines, packed, panel, trace
 from .run import Run
+from .vibration import Spectrum
 
-MAX_POINTS = 40_000  # of one line; the page thins them again to what its width can show
 MAX_POSES = 20_000
 _UNKNOWN = 90.0  # °; two of these standard deviations on each side span the circle
-
-Json = dict[str, Any]
-
-
-def thin(t: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The least and the greatest value of each stretch, in their order and at their own times."""
-    if len(t) <= MAX_POINTS:
-        return t, values
-    size = -(-2 * len(t) // MAX_POINTS)
-    stretches = np.pad(values, (0, -len(t) % size), mode='edge').reshape(-1, size)
-    least = np.where(np.isnan(stretches), np.inf, stretches).argmin(axis=1)
-    greatest = np.where(np.isnan(stretches), -np.inf, stretches).argmax(axis=1)
-    rows = np.sort(np.column_stack([least, greatest])) + size * np.arange(len(stretches))[:, None]
-    rows = np.minimum(rows.ravel(), len(t) - 1)
-    return t[rows], values[rows]
+_PARTS = {'tilt': BLUE, 'heading': RED}
 
 
-def panels(run: Run) -> list[Json]:
-    """Each has a title, a unit and its lines. Time is in seconds from the first sample."""
-    log, result = run.log, run.result
-    t = log.elapsed()
-    shown = np.where(result.valid, 1.0, np.nan)[:, None]
-    angles = np.degrees(roll_pitch_yaw(result.quaternion)) * shown
-    sigma = np.minimum(np.degrees(uncertainty(result)), _UNKNOWN) * shown
-    roll, pitch, yaw = map(_line, ('roll', 'pitch', 'yaw'), [t] * 3, angles.T, sigma.T[[0, 0, 1]])
+def panels(run: Run, live: Estimate, smoothed: Estimate | None) -> list[Json]:
+    t = run.log.elapsed()
+    sigma = np.minimum(np.degrees(uncertainty(live)), _UNKNOWN) * _shown(live)
+    hindsight = [('the smoothed estimate', t, differences(live, smoothed))] if smoothed else []
+    references = [(x.name, t[x.rows], np.column_stack([x.tilt, x.heading])) for x in run.comparisons]
     with np.errstate(all='ignore'):
-        steps, strength = np.round(np.diff(log.t) * 1e3, 3), _field_strength(run, t)
+        steps, strength = np.round(np.diff(run.log.t) * 1e3, 3), _field_strength(run, t)
     return [
-        _panel('Roll and pitch, with bands of ±2σ', 'deg', [roll, pitch], wraps=True),
-        _panel('Yaw, with a band of ±2σ', 'deg', [yaw], wraps=True),
-        _panel('Uncertainty, σ', 'deg', _lines(('tilt', 'heading'), t, sigma), log=True),
+        *_attitude(t, live, smoothed, sigma),
         *(
-            _panel(
-                f'Difference from {x.name}',
-                'deg',
-                _lines(('tilt', 'heading'), t[x.rows], np.degrees([x.tilt, x.heading]).T),
-                wraps=True,
-            )
-            for x in run.comparisons
+            panel('attitude', f'Difference from {name}', 'deg', lines(_PARTS, times, np.degrees(angles)), wraps=True)
+            for name, times, angles in hindsight + references
         ),
-        _panel('Mode', '', [_line('mode', t, result.mode)], steps=True),
-        _panel('Innovation', '', _lines('xyz', t, result.innovation)),
-        _panel('Gyro bias', 'deg/s', _lines('xyz', t, np.degrees(result.gyro_bias))),
+        panel('attitude', 'Uncertainty, σ', 'deg', lines(_PARTS, t, sigma), log=True),
         *strength,
-        _panel('Time between samples', 'ms', [_line('step', t[1:], steps)]),
+        panel('sensor', 'Time between samples', 'ms', [line('step', BLUE, t[1:], steps)]),
+        panel('filter', 'Gyro bias', 'deg/s', lines(XYZ, t, np.degrees(live.gyro_bias))),
+        panel('filter', 'Innovation', '', lines(XYZ, t, live.innovation)),
+        panel('filter', 'Mode', '', [line('mode', BLUE, t, live.mode)], steps=True),
     ]
 
 
 def poses(run: Run) -> Json:
     rows = np.arange(0, len(run.log.t), -(-len(run.log.t) // MAX_POSES))
     return {
-        't': _packed(run.log.elapsed()[rows]),
-        'quaternion': _packed(run.result.quaternion[rows]),
+        't': packed(run.log.elapsed()[rows]),
+        'quaternion': packed(run.result.quaternion[rows]),
         'world': run.settings.world_frame,
     }
+
+
+def spectrum_figure(title: str, unit: str, spectrum: Spectrum) -> Json:
+    traces = [
+        trace(spectrum.frequency[1:], column[1:], name=name, mode='lines', line={'color': colour, 'width': 1.3})
+        for (name, colour), column in zip(XYZ.items(), np.sqrt(spectrum.density).T, strict=True)
+    ]
+    amplitude = {'title': {'text': f'{unit}/√Hz'}, 'type': 'log', 'tickformat': '~g', 'nticks': 5}
+    return figure(title, traces, {'title': {'text': 'Hz'}}, amplitude)
+
+
+def _shown(result: Estimate) -> np.ndarray:
+    return np.where(result.valid, 1.0, np.nan)[:, None]
+
+
+def _attitude(t: np.ndarray, live: Estimate, smoothed: Estimate | None, sigma: np.ndarray) -> list[Json]:
+    now, *later = (np.degrees(roll_pitch_yaw(x.quaternion)) * _shown(x) for x in (live, smoothed) if x)
+    result = []
+    for axis, (name, colour) in enumerate(zip(('Roll', 'Pitch', 'Yaw'), XYZ.values(), strict=True)):
+        drawn = [line('live', colour, t, now[:, axis], sigma[:, axis // 2])]
+        drawn += [{**line('smoothed', BLACK, t, angles[:, axis]), 'thin': True} for angles in later]
+        result.append(panel('attitude', f'{name}, with a band of ±2σ', 'deg', drawn, wraps=True))
+    return result
 
 
 def _field_strength(run: Run, t: np.ndarray) -> list[Json]:
@@ -76,27 +76,7 @@ def _field_strength(run: Run, t: np.ndarray) -> list[Json]:
     raw = run.log.mag[rows]
     bias = (settings.mag_bias_x, settings.mag_bias_y, settings.mag_bias_z)
     calibrated = (raw - bias) @ np.reshape(settings.mag_matrix, (3, 3)).T
-    fields = {'as recorded': raw} | ({} if np.array_equal(raw, calibrated) else {'calibrated': calibrated})
-    strengths = np.column_stack([np.linalg.norm(field, axis=1) for field in fields.values()])
+    colours = {'as recorded': BLUE} if np.array_equal(raw, calibrated) else {'as recorded': GREY, 'calibrated': BLUE}
+    strengths = np.column_stack([np.linalg.norm(field, axis=1) for field in (raw, calibrated)[: len(colours)]])
     scale, unit = (1e6, 'µT') if np.median(strengths) < 1e-2 else (1.0, "the log's unit")
-    return [_panel('Field strength', unit, _lines(tuple(fields), t[rows], strengths * scale))]
-
-
-def _panel(title: str, unit: str, lines: list[Json], **style: bool) -> Json:
-    return {'title': title, 'unit': unit, 'lines': lines, **style}
-
-
-def _lines(names: str | tuple[str, ...], t: np.ndarray, columns: np.ndarray) -> list[Json]:
-    return [_line(name, t, column) for name, column in zip(names, columns.T, strict=True)]
-
-
-def _line(name: str, t: np.ndarray, values: np.ndarray, sigma: np.ndarray | None = None) -> Json:
-    order = np.argsort(t, kind='stable')
-    rows, values = thin(order, values[order].astype(float))
-    line = {'name': name, 't': _packed(t[rows]), 'y': _packed(values)}
-    return line if sigma is None else {**line, 'sigma': _packed(sigma[rows])}
-
-
-def _packed(values: np.ndarray) -> str:
-    with np.errstate(over='ignore'):
-        return base64.b64encode(values.astype('<f4').tobytes()).decode()
+    return [panel('sensor', 'Field strength', unit, lines(colours, t[rows], strengths * scale))]
