@@ -1,5 +1,6 @@
 """Drive a node over DDS on loopback, and measure its CPU time, latency, losses and memory."""
 
+import os
 import subprocess
 import sys
 import time
@@ -39,7 +40,9 @@ class Load:
 class Bench:
     """Starts a node. It sends and takes bytes, and polls, so that it costs less than the node that it drives."""
 
-    def __init__(self, module: str, listen_to_tf: bool = False, sim_time: bool = False, every: int = 1) -> None:
+    def __init__(
+        self, module: str, listen_to_tf: bool = False, sim_time: bool = False, every: int = 1, compiled: bool = True
+    ) -> None:
         """With `sim_time`, /clock ticks at each row. Only one row in `every` has an IMU sample."""
         _, self._gyro, self._accel, self._mag, self._truth = tumble(10, SENSOR_RATE)
         self._every = every
@@ -57,7 +60,9 @@ class Bench:
         self._sent = 0
         started = time.perf_counter()
         self._process = psutil.Popen(
-            [sys.executable, '-m', module, '--ros-args', '-p', f'use_sim_time:={sim_time}'], stderr=subprocess.DEVNULL
+            [sys.executable, '-m', module, '--ros-args', '-p', f'use_sim_time:={sim_time}'],
+            stderr=subprocess.DEVNULL,
+            env=None if compiled else os.environ | {'HYBRID_ATTITUDE_UNCOMPILED': '1'},
         )
         while self._take() is None:
             if self._process.poll() is not None or time.perf_counter() > started + 60:
@@ -71,7 +76,7 @@ class Bench:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._process.terminate()
+        self._process.kill()  # rclpy's own handler, in the relay, can miss a SIGTERM
         self._process.wait()
         self._node.destroy_node()
 
@@ -105,10 +110,10 @@ class Bench:
         )
 
     def highest_rate(self) -> float:
-        """Raise the rate by a fifth at a time, until 3 s of it lose a sample."""
-        rate, best = 1000.0, 0.0
-        while (load := self.run(rate, 3.0)).lost == 0 and load.rate > 0.9 * rate:
-            rate, best = rate * 1.2, load.rate
+        """Raise the rate by a quarter at a time, until 2 s of it lose a sample."""
+        rate, best = 2500.0, 0.0
+        while (load := self.run(rate, 2.0)).lost == 0 and load.rate > 0.9 * rate:
+            rate, best = rate * 1.25, load.rate
         return best
 
     def _cpu_time(self) -> float:

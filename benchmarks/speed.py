@@ -31,38 +31,41 @@ def core() -> None:
             row(f'`{ours}`, {rate} Hz data', round(ns[ours]), f'`{peer}`', round(ns[peer]), 'ns')
 
 
-def node_figures(module: str, listen_to_tf: bool = False) -> dict[tuple[str, str], float]:
-    with Bench(module, listen_to_tf) as bench:
-        load = bench.run(1000, 10)
+def node_figures(module: str) -> dict[tuple[str, str], float]:
+    with Bench(module) as bench:
+        load = bench.run(1000, 5)
         return {
             ('Node: CPU per message at 1 kHz', 'µs'): round(load.cpu),
             ('Latency, median', 'µs'): round(load.latency[0]),
             ('Latency, 99th percentile', 'µs'): round(load.latency[1]),
             ('Lost at 1 kHz', 'messages'): load.lost,
-            ('Lost at 2 kHz', 'messages'): bench.run(2000, 5).lost,
+            ('Lost at 2 kHz', 'messages'): bench.run(2000, 3).lost,
             ('Highest loss-free rate', 'Hz'): round(bench.highest_rate()),
             ('Start-up to the first output', 's'): round(bench.start_up, 2),
             ('Memory', 'MB'): round(bench.memory()),
         }
 
 
+def cpu(**variant: int) -> float:
+    with Bench(OBSERVER, **variant) as bench:
+        bench.run(1000, 1)
+        return round(bench.run(1000, 3).cpu)
+
+
 def node() -> None:
-    rounds = [[node_figures(OBSERVER), node_figures(RELAY), node_figures(OBSERVER, True)] for _ in range(3)]
+    variants = {'with a subscriber on `/tf`': {'listen_to_tf': True}, 'uncompiled': {'compiled': False}}
+    rounds = [(node_figures(OBSERVER), node_figures(RELAY), [cpu(**v) for v in variants.values()]) for _ in range(3)]
     for i, (what, unit) in enumerate(rounds[0][0]):
-        ours, relay, with_tf = np.median([[figures[what, unit] for figures in each] for each in rounds], axis=0)
+        ours, relay = np.median([[figures[what, unit] for figures in each[:2]] for each in rounds], axis=0)
         row(what, ours, 'relay', relay, unit)
         if i == 0:
-            row('The same, with a subscriber on `/tf`', with_tf, 'relay', relay, unit)
+            for name, figure in zip(variants, np.median([each[2] for each in rounds], axis=0), strict=True):
+                row(f'The same, {name}', figure, 'relay', relay, unit)
 
 
 def simulated_time() -> None:
-    def cpu(sim_time: bool, every: int) -> float:
-        with Bench(OBSERVER, sim_time=sim_time, every=every) as bench:
-            bench.run(1000, 2)
-            return bench.run(1000, 4).cpu
-
     for every in (1, 10):
-        simulated, real = np.median([[cpu(True, every), cpu(False, every)] for _ in range(3)], axis=0)
+        simulated, real = np.median([[cpu(sim_time=on, every=every) for on in (True, False)] for _ in range(3)], axis=0)
         row(f'CPU per message at {1000 // every} Hz, with a 1 kHz `/clock`', simulated, 'without', real, 'µs')
 
 
