@@ -110,10 +110,10 @@ class Bench:
         )
 
     def highest_rate(self) -> float:
-        """Raise the rate by a quarter at a time, until 2 s of it lose a sample."""
-        rate, best = 2500.0, 0.0
+        """Raise the rate by a third at a time, until 2 s of it lose a sample."""
+        rate, best = 1000.0, 0.0
         while (load := self.run(rate, 2.0)).lost == 0 and load.rate > 0.9 * rate:
-            rate, best = rate * 1.25, load.rate
+            rate, best = rate * 4 / 3, load.rate
         return best
 
     def _cpu_time(self) -> float:

@@ -66,7 +66,7 @@ def _executor(node: Node, fast: bool) -> SingleThreadedExecutor:
     if fast:
         if executor := fast_executor(node):
             return executor
-        node.get_logger().info('this version of rclpy needs its standard executor, which takes about twice the CPU')
+        node.get_logger().info('this version of rclpy needs its standard executor, which takes more CPU time')
     executor = SingleThreadedExecutor()
     executor.add_node(node)
     return executor

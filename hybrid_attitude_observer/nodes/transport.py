@@ -5,6 +5,7 @@ slow to answer, the sender sleeps, and every `publish` of the node waits with it
 """
 
 import contextlib
+import importlib.metadata
 import os
 import tempfile
 from collections.abc import Iterator, Mapping
@@ -12,16 +13,17 @@ from pathlib import Path
 
 from rclpy.utilities import get_rmw_implementation_identifier
 
-PROFILE_VARIABLES = ('FASTDDS_DEFAULT_PROFILES_FILE', 'FASTRTPS_DEFAULT_PROFILES_FILE')
+# By rclpy's major version, for those on which _LOOPBACK is known to work: Jazzy's and Kilted's.
+_PROFILE_VARIABLES = {'7': 'FASTRTPS_DEFAULT_PROFILES_FILE', '9': 'FASTDDS_DEFAULT_PROFILES_FILE'}
 # With one of these, the user has arranged the transports, and they are left alone.
 _ARRANGEMENTS = (
-    *PROFILE_VARIABLES,
+    *_PROFILE_VARIABLES.values(),
     'FASTDDS_BUILTIN_TRANSPORTS',
     'ROS_DISCOVERY_SERVER',
     'ROS_STATIC_PEERS',
     'SKIP_DEFAULT_XML',
 )
-_PROFILE_READERS = ('jazzy', 'kilted')  # where _LOOPBACK is known to work. The wheels name no distribution
+_LOCAL_PROFILES = ('DEFAULT_FASTDDS_PROFILES.xml', 'DEFAULT_FASTRTPS_PROFILES.xml')  # read from the working folder
 
 # What ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST sets up, less the shared memory on which it insists.
 _LOOPBACK = """<dds xmlns="http://www.eprosima.com"><profiles>
@@ -47,17 +49,32 @@ def without_shared_memory() -> Iterator[None]:
     with tempfile.NamedTemporaryFile('w', prefix='loopback_', suffix='.xml') as profile:
         profile.write(_LOOPBACK)
         profile.flush()
-        if get_rmw_implementation_identifier().startswith('rmw_fastrtps'):
-            os.environ.update(variables(os.environ, Path(profile.name)))
-        yield
+        before = dict(os.environ)
+        os.environ.update(changes := changes_here(Path(profile.name)))
+        try:
+            yield
+        finally:
+            for name in changes:
+                del os.environ[name]
+            os.environ.update(before)
 
 
-def variables(environment: Mapping[str, str], loopback_profile: Path) -> dict[str, str]:
-    """What to add to the environment."""
+def changes_here(loopback_profile: Path) -> dict[str, str]:
+    """What this process adds to its environment."""
+    if not get_rmw_implementation_identifier().startswith('rmw_fastrtps') or any(map(os.path.exists, _LOCAL_PROFILES)):
+        return {}
+    try:
+        version = importlib.metadata.version('rclpy')
+    except importlib.metadata.PackageNotFoundError:
+        version = ''
+    return variables(os.environ, version, loopback_profile)
+
+
+def variables(environment: Mapping[str, str], rclpy_version: str, loopback_profile: Path) -> dict[str, str]:
     if any(environment.get(name) for name in _ARRANGEMENTS) or environment.get('ROS_LOCALHOST_ONLY') == '1':
         return {}
     if environment.get('ROS_AUTOMATIC_DISCOVERY_RANGE') != 'LOCALHOST':
         return {'FASTDDS_BUILTIN_TRANSPORTS': 'UDPv4'}
-    if environment.get('ROS_DISTRO', 'kilted') not in _PROFILE_READERS:
-        return {}
-    return {'ROS_AUTOMATIC_DISCOVERY_RANGE': 'SYSTEM_DEFAULT'} | dict.fromkeys(PROFILE_VARIABLES, str(loopback_profile))
+    if variable := _PROFILE_VARIABLES.get(rclpy_version.partition('.')[0]):
+        return {'ROS_AUTOMATIC_DISCOVERY_RANGE': 'SYSTEM_DEFAULT', variable: str(loopback_profile)}
+    return {}
