@@ -66,7 +66,7 @@ $(STAMP).tf: | $(STAMP).package
 	@tools/tf2_msgs/install.sh .venv >.venv/tf.log 2>&1 && touch $@ || \
 	  echo 'The TF message did not build (see .venv/tf.log). Everything but /tf still runs.'
 
-$(STAMP).px4: | $(STAMP).package
+$(STAMP).px4: $(wildcard tools/px4_msgs/msg/*.msg) | $(STAMP).package
 	@echo "Building PX4's messages for the tests."
 	@tools/px4_msgs/install.sh .venv >.venv/px4.log 2>&1 || { tail -n 20 .venv/px4.log; exit 1; }
 	@touch $@

@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import pytest
+from diagnostic_msgs.msg import DiagnosticArray, KeyValue
 from geometry_msgs.msg import TwistStamped
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Imu, MagneticField
@@ -31,7 +32,7 @@ def answers(ros, publisher, messages, heard):
 
 @needs('px4_msgs')
 def test_by_default_it_only_listens_and_gives_ros_axes_and_units(ros):
-    from px4_msgs.msg import SensorCombined, VehicleMagnetometer, VehicleOdometry
+    from px4_msgs.msg import FailsafeFlags, SensorCombined, VehicleMagnetometer, VehicleOdometry
 
     bridge = ros.start('px4_bridge_node')
     sample = SensorCombined(timestamp=1_700_000_000_000_250, gyro_rad=[1.0, 2.0, 3.0])
@@ -69,6 +70,17 @@ def test_by_default_it_only_listens_and_gives_ros_axes_and_units(ros):
     for _ in range(20):
         seen |= {m.header.stamp.sec: vector(m.twist.linear) for m in answers(ros, publisher, odometries, twists)}
     assert seen == {3: (2, 1, -3), 4: pytest.approx((1, -2, -3), abs=1e-6)}
+
+    flags = ros.publisher(FailsafeFlags, 'fmu/out/failsafe_flags', FROM_PX4)
+    reports = ros.listen(DiagnosticArray, '/diagnostics')
+
+    def withheld():
+        flags.publish(FailsafeFlags(local_velocity_invalid=True))
+        publisher.publish(odometries[3])
+        ours = [s for report in reports for s in report.status if s.name.startswith(ros.namespace)]
+        return ours and KeyValue(key='velocity', value='false') in ours[-1].values
+
+    ros.wait(withheld, 'a velocity that PX4 calls invalid to be withheld')
 
     assert not [name for name, _ in ros.node.get_topic_names_and_types() if '/fmu/in/' in name]
     assert not [name for name, _ in ros.node.get_service_names_and_types() if name.endswith('/arm')]

@@ -2,7 +2,7 @@
 <package format="3">
   <name>px4_msgs</name>
   <version>0.0.0</version>
-  <description>The seven messages of PX4 1.15 that the bridge uses, for the tests alone.</description>
+  <description>The messages of PX4 1.15 that the bridge uses, for the tests alone.</description>
   <maintainer email="maintainers@example.org">The hybrid_attitude_observer maintainers</maintainer>
   <license>MIT</license>
   <buildtool_depend>ament_cmake</buildtool_depend>

@@ -66,6 +66,7 @@ class Motors:
         for future in [future for future, condition in self._waiting.items() if condition()]:
             del self._waiting[future]
             future.set_result(None)
+            self._node.executor.wake()
         if self._announced != (self.gate.phase, self.gate.fault):
             self._announced = (self.gate.phase, self.gate.fault)
             self._on_change()

@@ -2,7 +2,9 @@
 
 import math
 import time
+from typing import Any
 
+import px4_msgs.msg
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import TwistStamped
 from px4_msgs.msg import SensorCombined, VehicleMagnetometer, VehicleOdometry
@@ -32,6 +34,9 @@ class Sensors:
         self._imu_out = node.create_publisher(Imu, 'imu/data_raw', OUTPUT)
         self._mag_out = node.create_publisher(MagneticField, 'imu/mag', OUTPUT)
         self._twist_out = node.create_publisher(TwistStamped, 'velocity', OUTPUT)
+        self._velocity_invalid = False
+        if flags := getattr(px4_msgs.msg, 'FailsafeFlags', None):  # the bridge can do without
+            node.create_subscription(flags, topic('out', flags), self._on_flags, SENSOR_INPUT)
         inputs = {VehicleMagnetometer: self._on_mag, VehicleOdometry: self._on_odometry, SensorCombined: self._on_imu}
         self._inputs = {
             kind: node.create_subscription(kind, topic('out', kind), callback, SENSOR_INPUT).topic_name
@@ -71,8 +76,12 @@ class Sensors:
         self._mag_out.publish(self._mag)
         self._heard['mag'] = time.monotonic()
 
+    def _on_flags(self, message: Any) -> None:
+        """With no GPS or vision PX4 still sends a velocity, which is only its IMU's drift."""
+        self._velocity_invalid = message.local_velocity_invalid
+
     def _on_odometry(self, message: VehicleOdometry) -> None:
-        if velocity := _velocity_enu(message):
+        if not self._velocity_invalid and (velocity := _velocity_enu(message)):
             self._twist.header.stamp = _stamp(message.timestamp_sample)
             set_vector(self._twist.twist.linear, velocity)
             self._twist_out.publish(self._twist)

@@ -27,7 +27,7 @@ def main() -> int:
     # A terminal that closes must stop the motors as Ctrl-C does. Under nohup the signal stays ignored.
     if signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:
         signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))
-    return running.run(_create)
+    return running.run(_create, fast=True)
 
 
 if __name__ == '__main__':

@@ -2,12 +2,12 @@
 
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Point
-from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from ...control.vehicle import Thrusts, Vehicle
 from ...simulation import shape
 from ...so3 import Quat
+from .. import drawing
 from ..messages import set_quaternion
 
 
@@ -16,9 +16,9 @@ class RigMarkers:
 
     def __init__(self, vehicle: Vehicle, frame: str) -> None:
         self._vehicle = vehicle
-        self._stand = _lines(frame, 'stand', 0.02, ColorRGBA(r=0.5, g=0.5, b=0.5, a=1.0))
-        self._airframe = _lines(frame, 'vehicle', 0.01, ColorRGBA(r=0.9, g=0.9, b=0.9, a=1.0))
-        self._thrusts = _lines(frame, 'thrusts', 0.015, ColorRGBA(r=0.3, g=0.7, b=1.0, a=1.0))
+        self._stand = _lines(frame, 'stand', 0.02, (0.5, 0.5, 0.5))
+        self._airframe = _lines(frame, 'vehicle', 0.01, (0.9, 0.9, 0.9))
+        self._thrusts = _lines(frame, 'thrusts', 0.015, (0.3, 0.7, 1.0))
         self._stand.points = _points(shape.stand())
         self._airframe.points = _points(shape.airframe(vehicle))
 
@@ -32,12 +32,9 @@ class RigMarkers:
         return MarkerArray(markers=markers)
 
 
-def _lines(frame: str, name: str, width: float, colour: ColorRGBA) -> Marker:
-    marker = Marker(ns=name, type=Marker.LINE_LIST, color=colour)
-    marker.header.frame_id = frame
-    marker.scale.x = width
-    return marker
+def _lines(frame: str, name: str, width: float, rgb: drawing.Colour) -> Marker:
+    return drawing.marker(frame, name, Marker.LINE_LIST, (width, 0.0, 0.0), rgb)
 
 
 def _points(segments: list[shape.Segment]) -> list[Point]:
-    return [Point(x=x, y=y, z=z) for segment in segments for x, y, z in segment]
+    return drawing.points(end for segment in segments for end in segment)

@@ -127,7 +127,7 @@ class RigNode(Node):
 
 
 def main() -> int:
-    return running.run(RigNode)
+    return running.run(RigNode, fast=True)
 
 
 if __name__ == '__main__':
