@@ -35,9 +35,11 @@ def nodes(context):
         raise ValueError('motor_output:=true needs motors:=FILE and vehicle:=FILE, measured on your own vehicle')
 
     wiring = [motors] if motors else []
+    motion_model = LaunchConfiguration('motion_model').perform(context)
+    observer = [LaunchConfiguration('params'), *([{'motion_model': motion_model}] if motion_model else [])]
     started = [
         Node(executable='px4_bridge_node', parameters=[*wiring, {'motor_output': motor_output}], **shared),
-        Node(executable='observer_node', parameters=[LaunchConfiguration('params')], **shared),
+        Node(executable='observer_node', parameters=observer, **shared),
     ]
     if motor_output:
         started.append(Node(executable='controller_node', parameters=[vehicle], **shared))
@@ -52,6 +54,7 @@ def generate_launch_description():
     arguments = [
         ('namespace', '', "The namespace of the nodes, which must be that of PX4's fmu topics."),
         ('params', config('observer.yaml'), "The observer's parameter file."),
+        ('motion_model', '', "The observer's motion_model, such as multirotor, in place of that in the file."),
         ('motor_output', 'false', 'Start the controller, and let it reach the motors. For a tethered rig only.'),
         ('motors', '', "The bridge's parameter file, with motor_order and thrust_curve."),
         ('vehicle', '', "The controller's parameter file."),

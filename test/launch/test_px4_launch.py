@@ -17,7 +17,7 @@ def generate_test_description():
     from support.launching import describe, private_probe
 
     ros = private_probe()
-    return describe('px4.launch.py', ros, namespace=ros.namespace)
+    return describe('px4.launch.py', ros, namespace=ros.namespace, motion_model='multirotor')
 
 
 class TestByDefault(unittest.TestCase):
@@ -26,6 +26,7 @@ class TestByDefault(unittest.TestCase):
         if not HAS_MESSAGES:
             self.skipTest('px4_msgs is not installed')
         from px4_msgs.msg import SensorCombined
+        from rcl_interfaces.srv import GetParameters
         from sensor_msgs.msg import Imu
 
         estimates, publisher = ros.listen(Imu, 'imu/data'), ros.publisher(SensorCombined, 'fmu/out/sensor_combined')
@@ -38,6 +39,8 @@ class TestByDefault(unittest.TestCase):
 
         ros.wait(estimated, 'an estimate')
         assert estimates[-1].linear_acceleration.z == pytest.approx(9.81, abs=0.01)
+        answer = ros.call(GetParameters, 'observer_node/get_parameters', names=['motion_model'])
+        assert answer.values[0].string_value == 'multirotor'
         topics = [name for name, _ in ros.node.get_topic_names_and_types()]
         assert not [name for name in topics if '/fmu/in/' in name or name.endswith('control/thrusts')]
 
