@@ -93,3 +93,9 @@ def test_an_empty_frame_gets_a_default_and_a_finding(ros):
     _, driver = start(ros, driver={'frame': ''})
     assert driver.play(simulate(0.1))[-1].header.frame_id == 'imu_link'
     assert 'no_frame' in driver.next_report()
+
+
+def test_silence_while_simulated_time_stands_still_does_not_blame_a_driver(ros):
+    process = ros.start('observer_node', '-r', '/clock:=clock', use_sim_time=True)
+    ros.wait(lambda: 'simulated time stands still' in process.output, 'the finding')
+    assert 'ERROR' not in process.output

@@ -41,7 +41,7 @@ def test_every_display_has_its_markers_in_the_fixed_frame_and_they_expire(ros, n
         pilot.fly(lambda: ros.wait(lambda: heard[-1], 'the setpoint', timeout=5))
     ros.wait(all_shown, 'every marker')
     for marker in markers():
-        assert marker.header.frame_id == fixed and (0 < marker.lifetime.sec <= 3 or marker.ns not in ESTIMATE)
+        assert marker.header.frame_id == fixed and 0 < marker.lifetime.sec <= 3
         assert marker.color.a > 0 and max(vector(marker.scale)) > 0 and marker.text.isascii()
 
 

@@ -40,6 +40,7 @@ class Health:
         self._reported_at = time.monotonic()
         self._undecodable: collections.Counter[str] = collections.Counter()
         self._undecodable_at = -math.inf
+        self._stamp = node.get_clock().now().to_msg()  # of the latest report
         self._counts = (0.0, 0.0)
         self._logged: set[str] = set()
         self._publisher = node.create_publisher(DiagnosticArray, '/diagnostics', 10)
@@ -68,7 +69,7 @@ class Health:
         )
         array = DiagnosticArray(status=[status])
         self._arrivals.update_clock()
-        array.header.stamp = self._node.get_clock().now().to_msg()
+        array.header.stamp = self._stamp = self._node.get_clock().now().to_msg()
         self._publisher.publish(array)
         self._picture.report(array.header.stamp, self._pipeline(), self._valid(), findings)
 
@@ -79,6 +80,9 @@ class Health:
     def _findings(self) -> list[Finding]:
         now = time.monotonic()
         if now - self._arrivals.latest > _SILENCE:
+            if self._node.get_clock().now().to_msg() == self._stamp:
+                words = f'no IMU data on {self._imu_topic}, and simulated time stands still: waiting for its source'
+                return [Finding('no_imu', 'warning', words)]
             return [Finding('no_imu', 'error', self._no_imu())]
         findings = [*describe(self._pipeline().intake.findings, current=True), *self._frames.findings()]
         if now - self._undecodable_at < _MEMORY:
