@@ -67,7 +67,10 @@ def fit_field(motion: Motion, start: np.ndarray, weights: np.ndarray, gains: np.
         errors = np.linalg.norm(residuals, axis=1)
         weights, rms = robust_weights(errors), 1.13 * np.median(errors) + 1e-6
         jacobian = jacobian @ free
-        weighted = jacobian.transpose(0, 2, 1) * (weights * 3 / rms**2)[:, None, None]
+        # A window that fits worse than usual has a disturbance, whose samples err together: it counts for much less.
+        variances = motion.window_sums(weights * errors**2) / (motion.window_sums(weights) + 1e-9)
+        variance = np.maximum(variances, rms**2)[motion.window]
+        weighted = jacobian.transpose(0, 2, 1) * (weights * 3 * rms**2 / variance**2)[:, None, None]
         equations = NormalEquations(
             motion.window_sums(weighted @ jacobian),
             motion.window_sums(rotate(weighted, residuals)),

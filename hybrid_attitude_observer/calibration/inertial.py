@@ -13,9 +13,13 @@ from .strapdown import ACCEL_BIAS, ACCEL_MATRIX, GYRO, Window
 
 # One standard deviation of each parameter, before the fit: what the data sheets of consumer sensors allow.
 _PRIOR = np.concatenate([(0.015 + 0.015 * np.eye(3)).ravel(), np.repeat([0.03, 0.015, 0.5, 0.05], 3), [0.01]])
-# A parameter counts as determined if its standard deviation is at most this. Each tilts the estimate by about 0.6°.
-_LIMIT = np.array([0.01] * 15 + [0.1] * 3 + [math.inf] * 4)
-_IMPLAUSIBLE = 7.0  # times the prior
+# A parameter counts as determined if the log brings its standard deviation down to this.
+_LIMIT = np.maximum(_PRIOR / 2, 0.01)
+# A smaller scale also shrinks the hand's true motion, which misleads a loose fit of the accelerometer. So that is
+# held to a stricter limit, unless the error that it removes is far greater than what it leaves.
+_STRICT_LIMIT = np.maximum(_PRIOR / 10, 0.005)
+_FAR_GREATER = 3.0
+_IMPLAUSIBLE = 5.0  # times the prior
 _SIGNIFICANT = 3.0  # standard errors
 
 _WINDOW = 8.0  # s; a log of under a minute gets shorter ones
@@ -25,7 +29,7 @@ _MAX_WINDOWS = 60
 _LEAST_RATE = 15.0  # Hz
 _CORRELATION_TIME = 0.3  # s, of a hand's velocity
 _STILL = 0.01  # m/s; no window counts for more than one with this residual
-_TRAVELLING = 0.5  # m/s RMS on each axis; a hand that only turns something is slower
+_TRAVELLING = 0.25  # m/s RMS on each axis; a hand that only turns something is slower
 _MIN_TILT = math.radians(20)  # RMS; with less, a vehicle's own acceleration would pass for the sensors' errors
 _ITERATIONS = 12
 
@@ -61,7 +65,9 @@ class InertialFit:
         """Of 'gyro' or 'accel'. Raises a Refusal if the motion determines none of its scales."""
         sigma = np.sqrt(np.diag(self.equations.covariance(0.25)))
         own = np.isin(np.arange(strapdown.COUNT), _PARAMETERS[sensor])
-        fitted = own & ((sigma <= _LIMIT) | (abs(self.x) > _SIGNIFICANT * sigma))
+        fitted = own & (sigma <= _LIMIT)
+        if sensor == 'accel' and -np.diff(self._held_out(own, fitted)).mean() < math.log(_FAR_GREATER):
+            fitted &= sigma <= _STRICT_LIMIT
         missing = ''.join(axis for axis, part in zip('xyz', _BY_AXIS[sensor], strict=True) if not fitted[part].all())
         if not fitted[_SCALES[sensor]].any():
             raise Refusal('too little rotation', advice(sensor, missing))

@@ -97,6 +97,7 @@ function layout(panel, range) {
   return {
     ...LAYOUT,
     height: PANEL_HEIGHT,
+    hovermode: 'x',
     margin: { l: 58, r: 8, t: 6, b: 24, autoexpand: false },
     xaxis: { ...FRAME, range: [...range], ticksuffix: ' s' },
     yaxis: {

@@ -14,6 +14,7 @@ from .vibration import LOWEST, Spectrum, spectrum
 
 # A second is rest if, on every axis, the means of its tenths vary by less than this.
 _RESTING_RATE = math.radians(1.0)
+_QUIET_RATE = math.radians(0.1)
 _RESTING_FORCE = 0.1  # m/s²
 _GREATEST_BIAS = math.radians(10)
 # Several times the noise density on the data sheets of common MEMS sensors, in °/s/√Hz and µg/√Hz.
@@ -69,6 +70,8 @@ def _noise(samples: Samples, period: float) -> Check:
     gyro, accel = samples.gyro[rows], samples.accel[rows]
     slow_gyro, slow_accel = (values.mean(axis=2).std(axis=1, ddof=1) for values in (gyro, accel))
     still = (slow_gyro < _RESTING_RATE) & (slow_accel < _RESTING_FORCE) & (abs(gyro.mean(axis=(1, 2))) < _GREATEST_BIAS)
+    # A hand's tremor is slow, so it does not average out over a tenth as noise does.
+    still &= slow_gyro < np.maximum(_QUIET_RATE, 2 * gyro.std(axis=(1, 2)) / math.sqrt(tenth))
     rest = np.flatnonzero(still.all(axis=1))
     if not len(rest):
         return Check('Noise at rest', 'info', 'The log has no second of rest.', 'Record a few, with the motors off.')

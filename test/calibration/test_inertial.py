@@ -1,5 +1,6 @@
 """The gyro and the accelerometer, from a log that is turned by hand and never rests."""
 
+import contextlib
 import dataclasses
 
 import numpy as np
@@ -128,3 +129,20 @@ def test_a_calibration_from_one_broad_trial_mends_another(source, target):
     plain = fitting_settings(Settings())
     result = calibrate(Recording(*arrays(first)), plain, SENSORS, estimate(*arrays(first), **plain.as_keywords()))
     assert error(True, **result.parameters) < error(False) + 0.5 < error(True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    'trial',
+    [
+        '18_undisturbed_fast_translation_with_breaks_B',
+        '30_disturbed_stationary_magnet_C',
+        '34_disturbed_attached_magnet_3cm',
+    ],
+)
+def test_a_hands_own_motion_is_not_taken_for_the_accelerometers_scale(trial):
+    """This sensor is right to within about 0.5% and 0.1 m/s²."""
+    data = scored(f'broad_{trial}')
+    with contextlib.suppress(Refusal):
+        result = fit_inertial(Samples(data['t'], data['gyro'], data['accel'], data['mag'])).calibration('accel')
+        assert abs(result.matrix - np.eye(3)).max() < 0.015 and abs(result.bias).max() < 0.15

@@ -47,6 +47,8 @@ def test_a_good_sensor_passes_and_its_noise_is_as_a_data_sheet_gives_it():
 
 def test_noise_is_named_and_motion_is_not_taken_for_it():
     assert 'much for the gyro:' in checks(gyro=REST.gyro * 10)['Noise at rest'].meaning
+    tremor = REST.gyro + np.radians(0.7) * np.sin(np.outer(T, [9, 11, 13]))
+    assert checks(gyro=tremor)['Noise at rest'].level == 'info'
     motion = tumble(10, rate=200)
     assert checks(gyro=motion.gyro, accel=motion.accel)['Noise at rest'].level == 'info'
 
