@@ -64,7 +64,8 @@ def fit_field(motion: Motion, start: np.ndarray, weights: np.ndarray, gains: np.
     expected = np.where(np.arange(COUNT) < DOWN, x, 0.0)
     for _ in range(_ITERATIONS):
         residuals, jacobian = _linearise(x, motion, weights, heading_errors)
-        errors = np.linalg.norm(residuals, axis=1)
+        gain = x[GAIN].reshape(3, 3)  # the weights come from the corrected field, so that soft iron has no say in them
+        errors = np.linalg.norm(residuals @ np.linalg.inv(gain).T, axis=1) * np.cbrt(abs(np.linalg.det(gain)))
         weights, rms = robust_weights(errors), 1.13 * np.median(errors) + 1e-6
         jacobian = jacobian @ free
         # A window that fits worse than usual has a disturbance, whose samples err together: it counts for much less.

@@ -149,7 +149,10 @@ def test_a_distortion_is_undone_even_where_the_trials_own_calibration_is_off():
     plain, restored = (fit_recording(data, raw, attitude).apply(raw) for raw in (mag, distorted(mag)))
     assert np.linalg.norm(restored - plain, axis=1).max() < 0.3e-6
     optical = Rotation.from_quat(data['reference'][known])
-    ours, published = (np.linalg.norm(optical.apply(field[known]).std(axis=0)) for field in (restored, mag))
+    timely = (
+        np.roll(field, -4, axis=0) for field in (restored, mag)
+    )  # both are 14 ms late, which would swamp the iron
+    ours, published = (np.linalg.norm(optical.apply(field[known]).std(axis=0)) for field in timely)
     assert ours < published
 
 
