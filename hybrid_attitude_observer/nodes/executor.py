@@ -108,10 +108,13 @@ class _FastExecutor(SingleThreadedExecutor):
         batch = []
         for subscription, wants_time in ready:
             take, kind, raw = subscription.handle.take_message, subscription.msg_type, subscription.raw
+            received = 0
             for _ in range(_BATCH):
                 if (taken := take(kind, raw)) is None:
                     break
-                batch.append((taken[1]['received_timestamp'], subscription.callback, wants_time, taken[0]))
+                # A topic keeps its own order, although a message that was sent again arrives after its successors.
+                received = max(received, taken[1]['received_timestamp'])
+                batch.append((received, subscription.callback, wants_time, taken[0]))
         batch.sort(key=_RECEIVED)
         for received, callback, wants_time, message in batch:
             if wants_time:
