@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..logs.files import check_outputs, whole
 from ..report.run import run_filter
 from ..report.terminal import describe, progress
+from ..report.verdict import DISTRUST
 from . import options
 
 
@@ -49,7 +50,9 @@ def run(args: argparse.Namespace) -> int:
 
     title = f'{args.log}: {wording.verdict(result).message}'
     if not result.parameters:
-        print(describe(title, written, notes))
+        print(describe(title, written, done.notes))
+        if done.verdict.level == 'error':  # no motion would mend that
+            raise InputError(f'Cannot calibrate: {done.verdict.message.removeprefix(f"{DISTRUST}: ")}')
         raise InputError('\n       '.join(wording.refusals(result)))
     if args.output:
         print(describe(title, wording.facts(result) + written, wording.cautions(result) + notes))

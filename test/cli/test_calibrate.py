@@ -95,6 +95,13 @@ def test_a_file_of_version_0_1_0_gives_the_correction_that_it_states():
     assert not warnings and np.degrees((Rotation.from_quat(loaded) * MOTION.attitude.inv()).magnitude()[200:].max()) < 2
 
 
+def test_a_gyro_in_the_wrong_unit_is_named_and_the_motion_is_not_blamed(tmp_path, capsys):
+    log = write_table(tmp_path / 'log.csv', dataclasses.replace(MOTION, gyro=np.degrees(MOTION.gyro)))
+    assert main(['calibrate', str(log), '--sensors', 'gyro,mag']) == 1
+    error = capsys.readouterr().err
+    assert 'deg/s' in error and 'steel' not in error
+
+
 def test_an_unknown_sensor_is_a_wrong_call(log, capsys):
     with pytest.raises(SystemExit, match='2'):
         main(['calibrate', log, '--sensors', 'gyro,gps'])

@@ -1,5 +1,6 @@
 """The report's answers on the sensor, and on how wrong the live estimate was."""
 
+import base64
 import dataclasses
 import re
 
@@ -14,6 +15,7 @@ from hybrid_attitude_observer.logs import Recording
 from hybrid_attitude_observer.report import hindsight
 from hybrid_attitude_observer.report.quality import assess
 from hybrid_attitude_observer.report.run import run_filter
+from hybrid_attitude_observer.report.series import panels
 from hybrid_attitude_observer.settings.filter import Settings
 from support.logs import EARTH_FIELD, tumble
 
@@ -99,3 +101,13 @@ def test_hindsight_says_how_wrong_the_live_estimate_was_and_when():
     np.testing.assert_allclose(np.degrees(hindsight.differences(live, smoothed)), np.outer(rows, [3, -10]), atol=1e-6)
     words = hindsight.in_words(T, live, smoothed)
     assert '1.34° RMS in tilt (at most 3.0°, at 8.' in words and 'in heading (at most 10.0°, at 8.' in words
+
+
+def test_the_smoothed_attitude_is_drawn_beside_the_live_one_with_their_difference():
+    run = run_filter(REST, Settings(), lambda share: None)
+    other = estimate(T, REST.gyro, REST.accel, REST.mag, yaw_offset=0.1)
+    alone, both = ({x['title']: x['lines'] for x in panels(run, run.result, second)} for second in (None, other))
+    assert set(both) - set(alone) == {'Difference from the smoothed estimate'}
+    lines = [*both['Yaw, with a band of ±2σ'], both['Difference from the smoothed estimate'][1]]
+    live, smoothed, heading = (np.frombuffer(base64.b64decode(line['y']), '<f4')[-1] for line in lines)
+    assert heading == pytest.approx(live - smoothed, abs=0.01) and heading == pytest.approx(-5.73, abs=0.05)
