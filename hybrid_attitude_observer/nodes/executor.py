@@ -62,7 +62,8 @@ class _FastExecutor(SingleThreadedExecutor):
     """Messages are delivered in the order of their arrival, and before timers.
 
     A callback with a second parameter also gets the time of that arrival, in nanoseconds on the system clock, or 0 if
-    the middleware does not record it. The node must have no clients, guard conditions or coroutines.
+    the middleware does not record it. The node must have no clients or guard conditions, and only a service may be
+    a coroutine.
     """
 
     def __init__(self, node: Node, wait_set_type: Any) -> None:
@@ -74,8 +75,9 @@ class _FastExecutor(SingleThreadedExecutor):
         self.add_node(node)
 
     def wake(self) -> None:
-        """A node calls this when it gains or loses an entity."""
+        """A node calls this when it gains or loses an entity, or has a coroutine that can go on."""
         self._changed = True
+        self._events_due = 0.0
         super().wake()
 
     def spin_once(self, timeout_sec: float = 0.1) -> None:
