@@ -72,6 +72,11 @@ def reject(a: Vec, axis: Vec) -> Vec:
     return add_scaled(a, axis, -dot(a, axis))
 
 
+def normal_to(axis: Vec) -> Vec:
+    """Some unit vector that is normal to the unit vector `axis`."""
+    return unit(reject(EAST if abs(axis[0]) < 0.9 else NORTH, axis))
+
+
 def angle_between(a: Vec, b: Vec) -> float:
     return math.atan2(norm(cross(a, b)), dot(a, b))
 
@@ -145,7 +150,7 @@ def align(a: Vec, b: Vec) -> Quat:
     axis = cross(a, b)
     w = 1.0 + dot(a, b)
     if w < 1e-12:  # a half turn, about any normal
-        axis = reject(EAST if abs(a[0]) < 0.9 else NORTH, a)
+        axis = normal_to(a)
         w = 0.0
     return normalise((axis[0], axis[1], axis[2], w))
 

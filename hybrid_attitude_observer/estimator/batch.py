@@ -12,16 +12,18 @@ WIDTH: Final = 14  # of a result: quaternion, bias, innovation, mode, the two va
 
 
 def run(pipeline: Pipeline, columns: list[Any], blank: Any) -> Any:
-    """Step through the flat arrays t, gyro, accel, mag, velocity and receipt; the last three may be empty."""
+    """Step through the flat arrays t, gyro, accel, mag, velocity, receipt and variance; the last four may be empty."""
     t, gyro, accel = floats(columns[0]), floats(columns[1]), floats(columns[2])
     mag, velocity, receipt = floats(columns[3]), floats(columns[4]), floats(columns[5])
-    out = floats(blank)
+    variance, out = floats(columns[6]), floats(blank)
     has_mag, has_velocity, missing = len(mag) > 0, len(velocity) > 0, (nan, nan, nan)
     for row in range(len(t)):
         x = 3 * row
         y, z = x + 1, x + 2
         if len(receipt) > 0:
             pipeline.intake.clock.receipt = receipt[row]
+        if len(variance) > 0:
+            pipeline.velocity_variance = variance[row]
         pipeline.step(
             t[row],
             (gyro[x], gyro[y], gyro[z]),

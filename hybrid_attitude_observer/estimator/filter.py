@@ -22,6 +22,7 @@ from .paper_profile import PaperProfile
 from .pipeline import Pipeline
 from .profile import Profile
 from .sighting import Sighting
+from .smoother import Smoother
 
 _FROM_ENU = {
     'enu': so3.IDENTITY,
@@ -145,26 +146,49 @@ def estimate(
     mag: ArrayLike | None = None,
     *,
     velocity: ArrayLike | None = None,
+    velocity_variance: ArrayLike | None = None,
     receipt: ArrayLike | None = None,
+    smoothed: bool = False,
     progress: Callable[[int], object] | None = None,
     **settings: Any,
 ) -> Estimate:
     """Run `AttitudeFilter` over N times and N × 3 samples. A NaN row in mag or velocity is no new sample.
 
+    `velocity_variance` holds N variances, in (m/s)² on each axis; NaN means unknown.
     `receipt` holds the N times of arrival, on any clock. They tell a step of the clock from a gap in the data.
+    If `smoothed`, each row uses the later samples too.
     `progress` is called now and then with the number of rows done.
     """
     pipeline = build_pipeline(Settings.from_mapping(settings))
-    columns = _columns(t, gyro=gyro, accel=accel, mag=mag, velocity=velocity, receipt=receipt)
+    columns = _columns(
+        t, gyro=gyro, accel=accel, mag=mag, velocity=velocity, receipt=receipt, velocity_variance=velocity_variance
+    )
     out = np.empty((len(columns[0]), batch.WIDTH))
+
+    def show(share: float) -> None:
+        if progress:
+            progress(round(share * len(out)))
+
+    if smoothed:
+        if not isinstance(pipeline.profile, AdaptiveProfile):
+            raise InputError(
+                "only the profile 'adaptive' can be smoothed: leave profile and stateless at their defaults"
+            )
+        smoother = Smoother(pipeline, pipeline.profile)
+        _run(pipeline, columns, out, lambda share: show(0.5 * share))
+        smoother.finish(out, lambda share: show(0.5 + 0.5 * share))
+    else:
+        _run(pipeline, columns, out, show)
+    return Estimate(out, describe(pipeline.intake.findings, current=False))
+
+
+def _run(pipeline: Pipeline, columns: list[np.ndarray], out: np.ndarray, progress: Callable[[float], object]) -> None:
     blank = np.zeros(_CHUNK * batch.WIDTH)
     for start in range(0, len(out), _CHUNK):
         rows = slice(start, start + _CHUNK)
         chunk = out[rows].reshape(-1)
         chunk[:] = batch.run(pipeline, [column[rows].ravel() for column in columns], blank[: len(chunk)])
-        if progress:
-            progress(min(rows.stop, len(out)))
-    return Estimate(out, describe(pipeline.intake.findings, current=False))
+        progress(min(rows.stop / len(out), 1.0))
 
 
 def _columns(t: ArrayLike, **vectors: ArrayLike | None) -> list[np.ndarray]:
@@ -176,11 +200,11 @@ def _columns(t: ArrayLike, **vectors: ArrayLike | None) -> list[np.ndarray]:
             raise InputError(f'{name} must be an array of numbers') from None
         if name == 't' and column.ndim != 1:
             raise InputError(f't has the shape {column.shape}, but must hold one time for each sample')
-        if values is None and name in ('mag', 'velocity', 'receipt'):
+        if values is None and name not in ('t', 'gyro', 'accel'):
             column = np.empty(0)
-        elif name == 'receipt':
+        elif name in ('receipt', 'velocity_variance'):
             if column.shape != columns[0].shape:
-                raise InputError(f'receipt has the shape {column.shape}, but must hold one time for each sample')
+                raise InputError(f'{name} has the shape {column.shape}, but must hold one number for each sample')
         elif columns and column.size == len(columns[0]) == 0:
             column = np.empty((0, 3))
         elif columns and column.shape != (len(columns[0]), 3):
@@ -220,12 +244,13 @@ def _build_profile(settings: Settings, world: so3.Quat) -> Profile:
     if settings.profile == 'paper' or settings.stateless:
         profile = PaperProfile(settings.modes(), sightings, settings.stateless)
     else:
-        profile = AdaptiveProfile(settings.modes(), sightings)
+        profile = AdaptiveProfile(settings.modes(), sightings, settings.motion_model, settings.use_velocity_heading)
+    profile.level = so3.inverse(_FROM_ENU[settings.world_frame])
     if settings.initial_attitude:
         x, y, z, w = settings.initial_attitude
         profile.start_at(so3.multiply(so3.inverse(world), so3.normalise((x, y, z, w))))
     else:
-        profile.observer.attitude = profile.attitude = so3.inverse(_FROM_ENU[settings.world_frame])
+        profile.observer.attitude = profile.attitude = profile.level
     return profile
 
 
@@ -233,9 +258,10 @@ def retune(pipeline: Pipeline, settings: Settings) -> None:
     """Apply the settings that may change while the filter runs."""
     gains = pipeline.profile.gains
     gains.k_r, gains.k_i, gains.gain_rise = settings.k_r, settings.k_i, settings.gain_rise
-    gains.tilt_time_constant = settings.tilt_time_constant
-    gains.heading_time_constant = settings.heading_time_constant
-    gains.manoeuvre_speed = settings.manoeuvre_speed
+    # A Kalman filter's time constant goes as the square root of the noise, or its fourth root if it is of second order.
+    gains.tilt_weight = (settings.tilt_time_constant / Settings.tilt_time_constant) ** 4
+    gains.heading_weight = (settings.heading_time_constant / Settings.heading_time_constant) ** 2
+    gains.speed_weight = (Settings.manoeuvre_speed / settings.manoeuvre_speed) ** 2
     gains.do_bias_estimation = settings.do_bias_estimation
     pipeline.fixed_variance = settings.orientation_stddev**2
     mounting = settings.mounting()

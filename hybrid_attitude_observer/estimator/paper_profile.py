@@ -5,9 +5,9 @@ from typing import Final
 
 from ..observer.modes import Modes
 from ..so3 import NORTH, Mat, Vec, add, dot, exp, multiply, normalise, rotate, scale, sub, unit, unrotate
+from .lowpass import follow
 from .profile import FIELD_TIMEOUT, UNKNOWN_HEADING, Profile
 from .sighting import Sighting
-from .smoothing import follow
 
 _LEAST_VARIANCE: Final = 1e-4  # rad²: sensors are seldom aligned to better than half a degree
 _PATIENCE: Final = 0.08  # s; vibration shakes a raw accelerometer by more than any gap, but not for so long
@@ -34,6 +34,8 @@ class PaperProfile(Profile):
 
         expected = observer.coast(0.0 if self._stateless else dt, gyro)
         up = unit(accel) if has_up else expected[0]
+        if not self.started:
+            expected = self._first_triad(up)
         north = self._north(dt, up)
         has_north = dot(north, north) > 0.0
         triad = self._triad(up, north, expected)

@@ -49,9 +49,10 @@ class Pipeline:
             intake.accel_scale.changed = False
             profile.start_over()
         elif intake.broken:
-            profile.suspect()
+            profile.suspect(intake.clock.broken)
         if dot(velocity, velocity) < _GREATEST_SPEED * _GREATEST_SPEED:
-            profile.see_velocity(unrotate(self.world, velocity))
+            stated = 0.0 < self.velocity_variance < _GREATEST_SPEED * _GREATEST_SPEED
+            profile.see_velocity(unrotate(self.world, velocity), self.velocity_variance if stated else 0.0)
         if intake.gyro_alive and self.stepped:
             accel = intake.accel if intake.has_accel else (nan, nan, nan)
             profile.update(intake.dt, intake.gyro, accel, intake.mag if intake.has_mag else (nan, nan, nan))
@@ -112,6 +113,9 @@ class Pipeline:
         findings.report_if(profile.field_offset, kind.FIELD_OFFSET)
         findings.report_if(profile.field_steep, kind.FIELD_STEEP)
         findings.report_if(profile.velocity_refused, kind.VELOCITY_REFUSED)
+        findings.report_if(profile.model_refused, kind.MODEL_REFUSED)
+        findings.report_if(profile.turn_unexplained, kind.TURN_OR_BIAS)
+        findings.report_if(profile.gyro_scale_wrong, kind.GYRO_SCALE)
         findings.report_if(profile.restarts > self._restarts, kind.RESTARTED)
         self._restarts = profile.restarts
         for sighting in profile.sightings:

@@ -4,6 +4,7 @@ The world here is east, north, up, with magnetic north. The gyro's frame is the 
 keeps still: what is constant in the world drifts there only as fast as the gyro is wrong.
 """
 
+import math
 from typing import Final
 
 from ..observer.flow import Observer
@@ -21,6 +22,8 @@ from ..so3 import (
     cross,
     dot,
     from_matrix,
+    from_rpy,
+    multiply,
     reject,
     rotate,
     scale,
@@ -34,15 +37,15 @@ FIELD_TIMEOUT: Final = 1.5  # s; a 1 Hz magnetometer is still in use
 
 
 class Gains:
-    """The settings of the same names, which may change from one sample to the next."""
+    """The settings that may change from one sample to the next."""
 
     def __init__(self) -> None:
         self.k_r = 0.0
         self.k_i = 0.0
         self.gain_rise = 0.0
-        self.tilt_time_constant = 0.0
-        self.heading_time_constant = 0.0
-        self.manoeuvre_speed = 0.0
+        self.tilt_weight = 1.0  # these three scale noise variances, and are 1 at the settings' defaults
+        self.heading_weight = 1.0
+        self.speed_weight = 1.0
         self.do_bias_estimation = False
 
 
@@ -63,7 +66,11 @@ class Profile:
         self.field_steep = False
         self.field_offset = False
         self.velocity_refused = False
+        self.model_refused = False
+        self.gyro_scale_wrong = False
+        self.turn_unexplained = False
         self.restarts = 0
+        self.level = IDENTITY  # the attitude whose roll, pitch and yaw are all zero in the output's world
         self._tilt_known = False
         self._heading_known = False
 
@@ -71,11 +78,11 @@ class Profile:
         """Take one sample, in the body frame and SI units. A vector that was not measured is NaN."""
         raise NotImplementedError
 
-    def see_velocity(self, velocity: Vec) -> None:
-        """In the world. A profile may ignore it."""
+    def see_velocity(self, velocity: Vec, variance: float) -> None:
+        """In the world, with a variance of 0 if that is unknown. A profile may ignore it."""
 
-    def suspect(self) -> None:
-        """The gyro may have missed a turn."""
+    def suspect(self, in_time: bool) -> None:
+        """The gyro may have missed a turn: by a fault of its own, or `in_time`, at a gap or a jump of the clock."""
 
     def start_over(self) -> None:
         """All that came before was misread, so nothing learned from it holds."""
@@ -106,6 +113,14 @@ class Profile:
             north = rotate(align(expected[0], up), expected[1])
         north = unit(reject(north, up))
         return (up, north, cross(up, north))
+
+    def _first_triad(self, up: Vec) -> Mat:
+        """With no north yet: at a yaw of zero, or else as near to the given attitude as this up allows."""
+        if self._tilt_known:
+            return self._triad(up, ZERO, self.observer.triad(self.observer.attitude))
+        z = scale(up, rotate(self.level, UP)[2])
+        tilt = from_rpy((math.atan2(z[1], z[2]), math.atan2(-z[0], math.hypot(z[1], z[2])), 0.0))
+        return self.observer.triad(multiply(self.level, tilt))
 
     def _adopt_first(self, triad: Mat, has_north: bool) -> bool:
         """Begin at the first measured tilt, and at the first measured heading when that comes."""

@@ -97,6 +97,10 @@ class Settings(Declared):
     )
     do_bias_estimation: bool = setting(True, 'Learn the gyro bias.', live=True)
     use_mag: bool = setting(True, 'Use the magnetic field.')
+    use_velocity_heading: bool = setting(
+        True,
+        "In manoeuvres, take the heading from the velocity. Turn it off if the velocity's axes do not point north.",
+    )
     stateless: bool = setting(False, 'Take the attitude from the accelerometer and the field alone.')
     initial_attitude: tuple[float, ...] = setting(
         (), 'Start from this quaternion (x, y, z, w), and not from the first sample.', length=4

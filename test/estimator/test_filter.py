@@ -196,9 +196,17 @@ def test_velocity_is_never_worse_than_none(kind, use_mag):
 
 
 def test_the_covariance_grows_when_the_filter_is_unsure():
+    stream = simulate(60)
+    stream.accel[stream.during(20)] = np.nan
+    stream.gyro[stream.during(20), 0] += 2 * np.sin(3 * stream.t[stream.during(20)])
+    tilt = stream.estimate(use_mag=False).covariance[:, 0, 0]
+    assert 0 < 10 * tilt[1900] < min(tilt[5], tilt[-1])
+
+
+def test_the_covariance_covers_the_error_in_lasting_acceleration():
     stream = simulate(30, acceleration=pulse(20, 23, [4, 0, 0]))
-    tilt = stream.estimate().covariance[:, 0, 0]
-    assert 0 < 10 * tilt[1900] < min(tilt[5], tilt[2300])
+    result = stream.estimate()
+    assert (stream.tilt_error(result) < 3 * np.degrees(np.sqrt(result.variances[:, 0]))).all()
 
 
 def test_dates_and_durations_are_times_and_a_masked_row_is_no_sample():

@@ -29,7 +29,10 @@ FIELD_OFFSET: Final = 23
 FIELD_BIAS_UNIT: Final = 24
 BURSTS: Final = 25
 ACCEL_SCALE: Final = 26
-KINDS: Final = 27
+MODEL_REFUSED: Final = 27
+TURN_OR_BIAS: Final = 28
+GYRO_SCALE: Final = 29
+KINDS: Final = 30
 
 HOLD: Final = 3.0  # s for which a finding outlasts its cause, so that a 1 Hz report cannot miss it
 

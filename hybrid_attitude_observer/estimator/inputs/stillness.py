@@ -3,7 +3,7 @@
 from typing import Final
 
 from ...so3 import ZERO, Vec, dot, reject, sub, unit
-from ..smoothing import LowPass
+from ..lowpass import LowPass
 
 _QUICK: Final = 0.03  # s, to smooth the noise
 _SLOW: Final = 1.0  # s; a turn shows as the angle between the two means

@@ -4,7 +4,7 @@ from math import pi
 from typing import Final
 
 from ...so3 import ZERO, Vec, add, add_scaled, clamp, cross, dot, norm, sub, unit
-from ..smoothing import follow
+from ..lowpass import follow
 
 _WINDOW: Final = 0.25  # s: long beside a sensor's delay and noise, and short beside a turn
 _LONGEST_WINDOW: Final = 1.0  # s; with sparser samples the turn between them is no longer small

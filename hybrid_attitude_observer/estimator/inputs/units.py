@@ -4,7 +4,7 @@ import math
 from typing import Final
 
 from ...so3 import GRAVITY, Vec, norm, scale
-from ..smoothing import LowPass, peak
+from ..lowpass import LowPass, peak
 from .correction import Correction
 from .findings import ACCEL_SCALE, ACCEL_UNIT, NO_GRAVITY, Findings
 from .limits import GREATEST_BIAS

@@ -150,8 +150,26 @@ WORDING = {
     kind.VELOCITY_REFUSED: Wording(
         'velocity_refused',
         'warning',
-        'the velocity input disagrees with the accelerometer, so it is mostly ignored',
+        'the velocity input disagrees with the accelerometer, so it is ignored',
         'give it in m/s, in the world frame',
+    ),
+    kind.MODEL_REFUSED: Wording(
+        'model_refused',
+        'warning',
+        'the motion contradicts motion_model, so the filter runs without it',
+        'unless the vehicle is being carried, check motion_model, and that mounting_rpy makes x point forward',
+    ),
+    kind.TURN_OR_BIAS: Wording(
+        'turn_or_bias',
+        'warning',
+        'the gyro shows a steady turn about the vertical, which with no magnetometer cannot be told from a large bias',
+        "if the sensor is at rest, calibrate the gyro's offset in its driver, or add a magnetometer",
+    ),
+    kind.GYRO_SCALE: Wording(
+        'gyro_scale',
+        'warning',
+        "the gyro's scale is wrong by several percent, and is being estimated",
+        'run "hybrid_attitude calibrate --sensors gyro,accel,mag"',
     ),
     kind.DIRECTION_LOST: Wording(
         'direction_lost',

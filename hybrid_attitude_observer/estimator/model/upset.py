@@ -1,106 +1,112 @@
-"""Noticing that the estimate is far wrong.
+"""Noticing that the gyro has reported a false turn, or missed a true one (estimator.md, "Upsets").
 
-An upset turns gravity and the field together. Acceleration moves only the one, and a magnet only the other.
+An upset turns gravity and the field together, as a rigid pair. Acceleration moves only the one, and a magnet only
+the other, so both change the pair's lengths or the angle between them.
 """
 
 import math
+from typing import Final
 
-from ...so3 import Mat, Vec, add_scaled, dot, norm, scale, sub, unit
-from ..smoothing import follow, peak
-from . import tuning
-from .field import Field, trust
-from .gravity import Gravity
+from ...so3 import GRAVITY, Vec, add_scaled, dot, norm, reject, scale, sub, unit
+from ..lowpass import LowPass, follow, peak
+from . import constants as c
+from .field import Field, dip_of
+from .interval import Interval
+from .rest import Rest
+from .state import UPWARD, State
+
+_LEAST_DISPLACEMENT: Final = 0.25  # rad; a smaller false turn is left to the ordinary correction
+_ORDINARY_LEAN: Final = 0.4  # rad; a multirotor that leans by less may well keep its thrust, and sink
+_UNWITNESSED: Final = 0.25  # the deformation that is assumed with no field to show it
+_HEADROOM: Final = 1.5  # a manoeuvre may exceed the recent ones by this factor
 
 
 class Upset:
     def __init__(self) -> None:
-        self.evidence = 0.0  # a restart is due at 1
-        self.lean = 0.0  # rad, roughly: the recent disagreement between the estimated up and the force
-        self.suspicion = 0.0  # s left in which to find out whether the gyro missed a turn
-        self._turned = 0.0  # rad that the gyro has reported since about when the field last agreed
-        self._spun = 0.0  # the same over the last moments only
-        self._deformed = 0.0  # s left in which the field, having lost its shape, is no witness
-        self._shift = 0.0  # the like of `lean` for the field
+        self.force = LowPass(c.SMOOTHING_TIME)
+        self.evidence = 0.0  # an upset is found at 1
+        self.tilt = 0.0  # how far the force is from the estimated up, as a chord of the unit circle
+        self.shift = 0.0  # how far the field is from its estimated place, as a share of its strength
+        self.watching = 0.0  # s left in which to find out whether a break in the data hid a turn
+        self.turned = 0.0  # rad that the gyro has reported since the sensors last agreed with it
+        self._since_break = LowPass(c.SETTLING_TIME)  # the mean force
+        self._speed = 0.0  # m/s: these three are the recent peaks from before a break
+        self._usual_tilt = 0.0
+        self._usual_shift = 0.0
+        self._resting_length = GRAVITY
 
     def suspect(self) -> None:
-        self.suspicion = tuning.SUSPICION_TIME
+        self.watching = 0.5 * c.SETTLING_TIME
+        self.force.forget()
+        self._since_break.forget()
 
     def clear(self) -> None:
-        self.evidence = self.suspicion = self._deformed = 0.0
-
-    def in_doubt(self) -> bool:
-        return self.evidence > 0.0 or self.suspicion > 0.0
-
-    def explaining_turn(self) -> float:
-        """How much of a move of the field may be the gyro's fault. None, if the field has lately lost its shape."""
-        return self._turned if self._deformed == 0.0 else 0.0
+        self.evidence = self.watching = 0.0
 
     def doubt(self) -> float:
-        """An angle that stands for the chance that the estimate is far wrong."""
-        return min(self.evidence, 1.0) ** 2 + (0.2 if self.suspicion > 0.0 else 0.0)
+        """The variance, in rad², that stands for the chance of an upset that is not yet confirmed."""
+        chance = max(min(self.evidence, 1.0), 0.25 if self.watching > 0.0 else 0.0)
+        return chance * chance * (self.tilt * self.tilt + self.shift * self.shift)
 
-    def found(self, dt: float, rate: float, gravity: Gravity, field: Field, estimated: Mat, sighted: Vec) -> bool:
-        """`estimated` is the estimate's up, north and west, and `sighted` any further directions' north."""
-        up = unit(gravity.steady.value)
-        lean = norm(sub(up, estimated[0]))
-        shift = 0.0
-        has_field = field.present() and field.normal.strength > 0.0
-        if has_field:
-            expected = add_scaled(scale(estimated[0], field.normal.vertical), estimated[1], field.normal.horizontal)
-            shift = norm(sub(field.smooth.value, expected)) / field.normal.strength
-        self._watch_field(dt, rate, field, up, lean, shift)
+    def found(self, state: State, interval: Interval, field: Field, rest: Rest, north: Vec, speed: float) -> bool:
+        """`north` is the estimated magnetic north, or zero, and `speed` the latest change of speed."""
+        dt = interval.dt
+        force = self.force.update(dt, state.felt(interval))
+        strain = abs(norm(force) / norm(state.vector(UPWARD)) - 1.0)
+        self.tilt = norm(sub(unit(force), state.up))
+        witnessed = dot(north, north) > 0.0 and field.present() and field.normal.strength > 0.0
+        self.shift = _shift(state.up, unit(reject(north, state.up)), field) if witnessed else 0.0
+        agreed = max(self.tilt, self.shift) < c.SMALL_ANGLE
+        self.turned = follow(self.turned, 0.0, dt, c.SMOOTHING_TIME if agreed else c.MEMORY) + norm(interval.rate) * dt
+        self._weigh(dt, strain, field, witnessed, math.sqrt(state.tilt_variance()))
+        return self._after_break(state, interval, speed) or self.evidence > 1.0 or self._at_rest(dt, rest, norm(force))
 
-        calm = gravity.strain < tuning.CALM_STRAIN
-        fell = calm and lean > tuning.FALLEN_LEAN
-        moved = shift > tuning.MOVED_SHIFT
-        unforced = has_field and gravity.strain < tuning.MANOEUVRE_STRAIN
-        about_field = unforced and (fell or self._spun_about(field, up, lean))  # a turn that leaves the field be
-        if (moved and fell) or dot(sighted, estimated[1]) < math.cos(tuning.LOST_ANGLE) * norm(sighted):
-            growth = 1.0 / tuning.UPSET_TIME
-        elif (moved or about_field) and self._rigid(field, up, shift):
-            growth = trust(field.strength_misfit) / tuning.UPSET_TIME
+    def _weigh(self, dt: float, strain: float, field: Field, witnessed: bool, sigma: float) -> None:
+        """Level acceleration leans the force by θ and lengthens it by θ²/2, so the tilt counts by its square."""
+        deformation = strain + _UNWITNESSED
+        if witnessed:
+            smooth = field.smooth.value
+            misfit = field.normal.misfit(norm(smooth), dip_of(smooth, unit(self.force.value)), 1.0)
+            deformation = max(strain + misfit, field.deformation)
+        shift = max(
+            self.shift - 2.0 * min(sigma, 2.0 * c.SMALL_ANGLE), 0.0
+        )  # beyond what the tilt's own doubt explains
+        displacement = shift + max(self.tilt * self.tilt - _ORDINARY_LEAN * _ORDINARY_LEAN, 0.0)
+        rigid = displacement > _LEAST_DISPLACEMENT + (c.RIGIDITY + 1.0) * deformation
+        if rigid and self.turned > 0.7 * max(self.tilt, self.shift):
+            self.evidence += dt / (c.SMOOTHING_TIME if witnessed else c.SETTLING_TIME)
         else:
-            growth = 1.0 / tuning.FALL_TIME if fell else -1.0 / tuning.ACQUITTAL_TIME
-        self.evidence = max(self.evidence + growth * dt, 0.0)
-        return self._missed_turn(dt, lean, shift, field) or (calm and self.evidence > 1.0)
+            self.evidence = max(self.evidence - dt / c.SETTLING_TIME, 0.0)
 
-    def _watch_field(self, dt: float, rate: float, field: Field, up: Vec, lean: float, shift: float) -> None:
-        """Note how the field left its place: with a turn of the gyro, or by losing its shape."""
-        memory = tuning.MANOEUVRE_MEMORY if shift > tuning.FIELD_TOLERANCE else 2.0 * tuning.SMOOTHING_TIME
-        self._turned = follow(self._turned, 0.0, dt, memory) + rate * dt
-        self._spun = follow(self._spun, 0.0, dt, tuning.SWAY_MEMORY) + rate * dt
-        self._deformed = max(self._deformed - dt, 0.0) if shift > tuning.FIELD_TOLERANCE else 0.0
-        excuse = self._allowance() + lean + 2.0 * tuning.SMOOTHING_TIME * rate  # `up` lags by so long
-        if shift > 0.0 and lean < tuning.GREATEST_USUAL and field.latest_misfit_about(up) > excuse:
-            self._deformed = tuning.MANOEUVRE_MEMORY
-
-    def _rigid(self, field: Field, up: Vec, shift: float) -> bool:
-        """Whether the field has kept its strength and its angle to the force, as it does in a turn.
-
-        Acceleration excuses some misfit. A gyro that reported no turn excuses none, having caused no upset.
-        """
-        tolerance = self._allowance() if self._turned > shift else tuning.EXACT_MISFIT
-        return self._deformed == 0.0 and field.misfit_about(up) < tolerance
-
-    def _spun_about(self, field: Field, up: Vec, lean: float) -> bool:
-        """Even a half turn about a steep field leans gravity only so far. That counts just after a large turn."""
-        spun = lean > tuning.SPUN_LEAN and self._spun > tuning.SPUN_ANGLE
-        return spun and field.misfit_about(up) < 0.5 * tuning.FIELD_TOLERANCE
-
-    def _allowance(self) -> float:
-        return min(0.75 * tuning.FIELD_TOLERANCE + 2.0 * self.lean, tuning.RIGID_MISFIT)
-
-    def _missed_turn(self, dt: float, lean: float, shift: float, field: Field) -> bool:
-        """After a break in the data, a disagreement need only exceed what was usual before it."""
-        if self.suspicion <= 0.0:
-            self.lean = peak(self.lean, lean, dt, tuning.MANOEUVRE_MEMORY)
-            self._shift = peak(self._shift, shift, dt, tuning.MANOEUVRE_MEMORY)
+    def _after_break(self, state: State, interval: Interval, speed: float) -> bool:
+        """Here a disagreement need only exceed what the motion before the break would explain."""
+        dt = interval.dt
+        if self.watching <= 0.0:
+            self._speed = peak(self._speed, speed, dt, c.MEMORY)
+            self._usual_tilt = peak(self._usual_tilt, _HEADROOM * self.tilt, dt, 0.5 * c.MEMORY)
+            self._usual_shift = peak(self._usual_shift, _HEADROOM * self.shift, dt, 0.5 * c.MEMORY)
             return False
-        self.suspicion -= dt
-        if self.suspicion > tuning.SUSPICION_TIME - tuning.SMOOTHING_TIME:
+        self.watching -= dt
+        mean, span = self._since_break.update(dt, state.felt(interval)), self._since_break.span
+        if span < 1.8 * c.STEP:
             return False
-        margin = tuning.SUSPICION_MARGIN
-        # Nearly every turn moves the field, so while that holds still, a lean is more likely acceleration.
-        usual_lean = min(1.5 * self.lean, tuning.FALLEN_LEAN if field.present() else tuning.GREATEST_USUAL)
-        usual_shift = 1.5 * self._shift if self._deformed > 0.0 else min(1.5 * self._shift, tuning.GREATEST_USUAL)
-        return lean > usual_lean + margin or shift > usual_shift + margin
+        reversal = 2.0 * self._speed / (GRAVITY * span)  # the lean of the mean force if the velocity has reversed
+        explained = min(max(self._usual_tilt, reversal), 1.0 / min(span, 1.0))
+        margin = 0.4 * c.SMALL_ANGLE
+        return norm(sub(unit(mean), state.up)) > explained + margin or self.shift > self._usual_shift + margin
+
+    def _at_rest(self, dt: float, rest: Rest, length: float) -> bool:
+        """A steady force that leans, and yet is as long as at earlier rests, is no acceleration."""
+        if not rest.still:
+            return False
+        if self.tilt < c.SMALL_ANGLE:
+            memory = c.SETTLING_TIME + c.MEMORY * self.tilt / c.SMALL_ANGLE
+            self._resting_length = follow(self._resting_length, length, dt, memory)
+            return False
+        return abs(length / self._resting_length - 1.0) < self.tilt * self.tilt / 6.0  # a third of θ²/2
+
+
+def _shift(up: Vec, north: Vec, field: Field) -> float:
+    dip = field.normal.dip
+    expected = add_scaled(scale(north, math.cos(dip)), up, -math.sin(dip))
+    return norm(sub(scale(field.smooth.value, 1.0 / field.normal.strength), expected))
