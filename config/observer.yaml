@@ -15,6 +15,8 @@
     do_bias_estimation: true
     # Use the magnetic field.
     use_mag: true
+    # In manoeuvres, take the heading from the velocity. Turn it off if the velocity's axes do not point north.
+    use_velocity_heading: true
     # Take the attitude from the accelerometer and the field alone.
     stateless: false
     # Start from this quaternion (x, y, z, w), and not from the first sample.

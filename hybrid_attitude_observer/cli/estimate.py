@@ -32,6 +32,7 @@ class Job:
     node: NodeSettings
     warnings: tuple[str, ...]
     alone: bool
+    smoothed: bool
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -40,6 +41,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         '-o', '--output', type=Path, metavar='OUT', help='a .csv, or else a bag; with several logs, a folder for CSVs'
     )
     parser.add_argument('--report', type=Path, metavar='HTML', help='a page of plots; with several logs, a folder')
+    parser.add_argument('--smoothed', action='store_true', help='use the whole log for every sample, its future too')
     options.add_settings(parser)
     options.add_log_options(parser)
     parser.set_defaults(wrong_call=parser.error)
@@ -59,7 +61,7 @@ def run(args: argparse.Namespace) -> int:
     check_outputs([path for path in outputs + reports if path], args.logs + args.params)
     settings, node, warnings = options.settings(args)
     jobs = [
-        Job(log, output, report, options.log_options(args), settings, node, tuple(warnings), alone)
+        Job(log, output, report, options.log_options(args), settings, node, tuple(warnings), alone, args.smoothed)
         for log, output, report in zip(args.logs, outputs, reports, strict=True)
     ]
     failures = 0
@@ -128,7 +130,7 @@ def _work(job: Job) -> tuple[str, str]:
     with progress(f'Reading {job.log}', job.alone) as show:
         log = logs.read(job.log, job.options, show)
     with progress(f'Filtering {job.log}', job.alone) as show:
-        done = run_filter(log, job.settings, show, job.warnings)
+        done = run_filter(log, job.settings, show, job.warnings, smoothed=job.smoothed, compare=job.report is not None)
     if not done.result.valid.any():
         error = f'{job.log}: no sample gave an attitude, so nothing is written: see the findings above'
         return describe(str(job.log), facts(done), done.notes, done.verdict), error

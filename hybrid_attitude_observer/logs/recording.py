@@ -38,6 +38,7 @@ class Recording:
     declination: float | None = None  # rad, east positive, if the recorder stored it
     gyro_converted: bool = False  # whether the log stated the gyro's unit, so that rad/s is certain
     notes: list[Note] = dataclasses.field(default_factory=list)
+    is_odometry: bool = False  # whether `velocity` is in an odometry frame, whose axes may point anywhere
     velocity_variance: np.ndarray | None = None  # m²/s² on each axis, in the rows of `velocity`; NaN if not stated
     receipt: np.ndarray | None = None  # s; when the recorder received each sample, if the log says
     vehicle: str = ''  # the motion_model that suits the vehicle, if the log names one

@@ -14,7 +14,7 @@ _GRADES = {'fine': 'good', 'warning': 'poor', 'info': 'unknown'}
 
 
 def write_page(path: Path, title: str, run: Run) -> None:
-    live, smoothed = run.result, None
+    live, smoothed = run.live, run.smoothed
     t, start, quality = run.log.elapsed(), run.log.t[0], assess(run)
     spectra = {'accelerometer': ('m/s²', quality.accel), 'gyro': ('deg/s', quality.gyro)}
     figures = {

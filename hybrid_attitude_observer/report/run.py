@@ -47,22 +47,27 @@ class Run:
     comparisons: list[Comparison]
     notes: list[Note]  # the filter's findings and the reader's notes, the gravest first
     verdict: Note
+    live: Estimate  # `result` is one of these two
+    smoothed: Estimate | None
 
 
-def run_filter(log: Recording, settings: Settings, progress: Progress, warnings: tuple[str, ...] = ()) -> Run:
+def run_filter(
+    log: Recording,
+    settings: Settings,
+    progress: Progress,
+    warnings: tuple[str, ...] = (),
+    *,
+    smoothed: bool = False,
+    compare: bool = False,
+) -> Run:
+    """`smoothed` makes the smoothed estimate the result. `compare` only adds it, where the profile has one."""
     log = in_world(log, settings)
     log, settings = _suited(log, settings)
     contradicted = contradiction(log, settings)
-    result = estimate(
-        log.t,
-        log.gyro,
-        log.accel,
-        log.mag,
-        velocity=log.velocity,
-        receipt=log.receipt,
-        progress=lambda rows: progress(rows / len(log.t)),
-        **settings.as_keywords(),
-    )
+    both = smoothed or (compare and settings.profile == 'adaptive' and not settings.stateless)
+    live = _estimate(log, settings, False, lambda share: progress(0.2 * share if both else share))
+    smooth = _estimate(log, settings, True, lambda share: progress(0.2 + 0.8 * share)) if both else None
+    result = smooth if smooth and smoothed else live
     # Once the sensors contradict each other, what the filter makes of them is a symptom.
     findings = [x for x in result.findings if not (contradicted and x.code in _SYMPTOMS)]
     notes = [*advice.as_notes(findings, log, settings), *advice.suggestions(log, settings), *log.notes]
@@ -70,8 +75,22 @@ def run_filter(log: Recording, settings: Settings, progress: Progress, warnings:
     notes.sort(key=lambda note: LEVELS.index(note.level))
     references = {"the recorder's estimate": log.recorder, 'the ground truth': log.truth}
     comparisons = [_compare(name, x, log, result, settings) for name, x in references.items() if x]
-    return Run(
-        log, settings, result, [x for x in comparisons if x.settled.any()], notes, verdict(result, notes, contradicted)
+    comparisons = [x for x in comparisons if x.settled.any()]
+    return Run(log, settings, result, comparisons, notes, verdict(result, notes, contradicted), live, smooth)
+
+
+def _estimate(log: Recording, settings: Settings, smoothed: bool, progress: Progress) -> Estimate:
+    return estimate(
+        log.t,
+        log.gyro,
+        log.accel,
+        log.mag,
+        velocity=log.velocity,
+        velocity_variance=log.velocity_variance,
+        receipt=log.receipt,
+        smoothed=smoothed,
+        progress=lambda rows: progress(rows / len(log.t)),
+        **settings.as_keywords(),
     )
 
 
@@ -97,6 +116,8 @@ def _suited(log: Recording, settings: Settings) -> tuple[Recording, Settings]:
     if settings.accel_unit == 'g' and not log.format.startswith('ROS'):
         notes.append(Note('info', 'accel_unit is not applied, because the reader has converted to m/s²'))
         settings = dataclasses.replace(settings, accel_unit='auto')
+    if log.is_odometry and log.has_field:
+        settings = settings.for_odometry()
     return dataclasses.replace(log, notes=notes), settings
 
 

@@ -25,7 +25,8 @@ _LABELS = {
 
 def facts(run: Run) -> list[tuple[str, str]]:
     """Labels and their texts: the result, and then what it was made from."""
-    return [*_outputs(run), *map(_comparison, run.comparisons), *_inputs(run)]
+    smoothed = [('Estimate', 'smoothed over the whole log')] if run.result is run.smoothed else []
+    return [*smoothed, *_outputs(run), *map(_comparison, run.comparisons), *_inputs(run)]
 
 
 def _inputs(run: Run) -> list[tuple[str, str]]:

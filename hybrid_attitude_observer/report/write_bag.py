@@ -14,7 +14,7 @@ from ..logs.files import whole
 from ..logs.reading import Progress
 from ..logs.recording import Recording
 from ..settings.node import NodeSettings
-from ..so3 import MISSING, ZERO
+from ..so3 import GRAVITY, MISSING, ZERO, Quat, Vec, rotate, sub, unrotate
 from .run import Run
 
 _TOPICS = {
@@ -66,23 +66,28 @@ def _offer(topic: str) -> Any:
 
 
 def _messages(run: Run, node: NodeSettings, progress: Progress) -> Iterator[tuple[str, int, bytes]]:
-    """Messages need the rate and the acceleration as the filter saw them, so this steps the node's pipeline."""
+    """Messages need the rate and the acceleration as the filter saw them, so this steps the node's pipeline again."""
     pipeline = build_pipeline(run.settings)
     frame = node.frame(run.log.frame)
     imu, vector = _serialiser(b'', [frame], 37), _serialiser(b'', [frame], 3)
     transform = _serialiser(struct.pack('<I', 1), list(node.transform(frame, (0, 0, 0, 1))[:2]), 7)
-    mode = 0
+    result, mode = run.result, 0
     for row, (stamp, receipt, sample) in enumerate(_samples(run.log, progress)):
         if run.log.receipt is not None:
             pipeline.intake.clock.receipt = float(run.log.receipt[row])
         pipeline.step(*sample)
-        yield '/imu/data', receipt, imu(stamp, _imu_numbers(pipeline, node))
-        yield '/imu/innovation', receipt, vector(stamp, pipeline.innovation())
-        yield '/imu/gyro_bias', receipt, vector(stamp, pipeline.gyro_bias())
+        attitude, bias = tuple(result.quaternion[row].tolist()), tuple(result.gyro_bias[row].tolist())
+        yield (
+            '/imu/data',
+            receipt,
+            imu(stamp, _imu_numbers(pipeline, node, attitude, bias, result.variances[row].tolist())),
+        )
+        yield '/imu/innovation', receipt, vector(stamp, tuple(result.innovation[row].tolist()))
+        yield '/imu/gyro_bias', receipt, vector(stamp, bias)
         if node.publish_tf and pipeline.valid:
-            yield '/tf', receipt, transform(stamp, ZERO + node.transform(frame, pipeline.attitude)[2])
-        if pipeline.mode() != mode:
-            mode = pipeline.mode()
+            yield '/tf', receipt, transform(stamp, ZERO + node.transform(frame, attitude)[2])
+        if result.mode[row] != mode:
+            mode = int(result.mode[row])
             yield '/imu/mode', receipt, _CDR + bytes([mode])
 
 
@@ -100,12 +105,15 @@ def _samples(log: Recording, progress: Progress) -> Iterator[tuple[int, int, Any
         progress(start / len(stamps))
 
 
-def _imu_numbers(pipeline: Pipeline, node: NodeSettings) -> tuple[float, ...]:
-    tilt, heading = pipeline.variances()
+def _imu_numbers(
+    pipeline: Pipeline, node: NodeSettings, attitude: Quat, bias: Vec, variances: list[float]
+) -> tuple[float, ...]:
+    tilt, heading = variances
     covariance = (tilt if pipeline.valid else -1.0, 0, 0, 0, tilt, 0, 0, 0, heading)
-    unknown = ZERO * 3
-    acceleration = pipeline.acceleration(node.remove_gravity_vector)
-    return (*pipeline.attitude, *covariance, *pipeline.rate(), *unknown, *acceleration, *unknown)
+    unknown, acceleration = ZERO * 3, pipeline.intake.accel
+    if node.remove_gravity_vector:
+        acceleration = sub(acceleration, unrotate(attitude, rotate(pipeline.world, (0.0, 0.0, GRAVITY))))
+    return (*attitude, *covariance, *sub(pipeline.intake.gyro, bias), *unknown, *acceleration, *unknown)
 
 
 def _serialiser(prefix: bytes, frames: list[str], doubles: int) -> Callable[[int, tuple[float, ...]], bytes]:

@@ -215,6 +215,10 @@ class Settings(Declared):
     def as_keywords(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
 
+    def for_odometry(self) -> 'Settings':
+        """An odometry frame's axes may point anywhere (REP 105), so its velocity must not outvote a magnetometer."""
+        return dataclasses.replace(self, use_velocity_heading=False) if self.use_mag else self
+
     def modes(self) -> Modes:
         """Up weighs twice as much as north. There is no third weight, so `published` has no stuck point."""
         return design_modes((1.0, 0.5, 0.0), self.variant, self.alpha, self.beta, self.delta or None)

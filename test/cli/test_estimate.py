@@ -1,4 +1,5 @@
 import dataclasses
+import importlib
 import subprocess
 
 import numpy as np
@@ -12,6 +13,7 @@ from hybrid_attitude_observer.logs.files import whole
 from hybrid_attitude_observer.report import terminal
 from support.logs import EPOCH, Bag, as_text, tumble, write_table, write_ulog
 from support.paths import executable, needs
+from support.streams import simulate, tumbling
 
 MOTION = tumble()
 
@@ -215,3 +217,23 @@ def test_only_long_work_shows_progress(monkeypatch, capsys):
 def test_a_pattern_that_matches_one_log_still_fills_the_folder(log, tmp_path):
     assert main(['estimate', str(log), '-o', str(tmp_path / 'out'), '--report', str(tmp_path / 'out')]) == 0
     assert sorted(path.name for path in (tmp_path / 'out').iterdir()) == ['log.csv', 'log.html']
+
+
+@needs('rosbags')
+def test_smoothed_reaches_the_csv_and_the_bag(tmp_path, capsys):
+    stream = simulate(20, tumbling, bias=0.03)
+    log = tmp_path / 'log.csv'
+    header = 't (s),gx (rad/s),gy (rad/s),gz (rad/s),ax (m/s^2),ay (m/s^2),az (m/s^2)'
+    np.savetxt(log, np.column_stack([stream.t, stream.gyro, stream.accel]), delimiter=',', header=header, comments='')
+    expected = estimate(stream.t, stream.gyro, stream.accel, smoothed=True).quaternion
+    for name in ('out.csv', 'out.mcap'):
+        assert main(['estimate', str(log), '--smoothed', '-o', str(tmp_path / name)]) == 0
+    assert 'smoothed over the whole log' in capsys.readouterr().out
+    assert np.loadtxt(tmp_path / 'out.csv', delimiter=',', skiprows=1)[:, 1:5] == pytest.approx(expected, abs=1e-6)
+    typesys, highlevel = importlib.import_module('rosbags.typesys'), importlib.import_module('rosbags.highlevel')
+    with highlevel.AnyReader(
+        [tmp_path / 'out.mcap'], default_typestore=typesys.get_typestore(typesys.Stores.LATEST)
+    ) as bag:
+        topic = [x for x in bag.connections if x.topic == '/imu/data']
+        written = [bag.deserialize(data, x.msgtype).orientation.w for x, _, data in bag.messages(topic)]
+    assert written == pytest.approx(expected[:, 3], abs=1e-6)

@@ -12,10 +12,19 @@ WINDS = {
     'gusty': lambda t: np.outer(3 + 3 * ramp(t, 30, 31) - 4 * ramp(t, 45, 47) + 0.5 * np.sin(1.3 * t), [1, 0.3, 0]),
 }
 DRIVES = {
-    'town': (lambda t: 12 * ramp(t, 3, 12) - 12 * ramp(t, 40, 46) + 9 * ramp(t, 52, 60), lambda t: 1.6 * (ramp(t, 20, 28) - ramp(t, 62, 70))),
-    'reversing': (lambda t: 6 * ramp(t, 3, 8) - 10 * ramp(t, 20, 28) + 8 * ramp(t, 45, 52), lambda t: 1.5 * (ramp(t, 10, 17) + ramp(t, 32, 42))),
+    'town': (
+        lambda t: 12 * ramp(t, 3, 12) - 12 * ramp(t, 40, 46) + 9 * ramp(t, 52, 60),
+        lambda t: 1.6 * (ramp(t, 20, 28) - ramp(t, 62, 70)),
+    ),
+    'reversing': (
+        lambda t: 6 * ramp(t, 3, 8) - 10 * ramp(t, 20, 28) + 8 * ramp(t, 45, 52),
+        lambda t: 1.5 * (ramp(t, 10, 17) + ramp(t, 32, 42)),
+    ),
     'at speed': (lambda t: 20 + 4 * np.sin(0.15 * t), lambda t: 0.6 * np.sin(0.2 * t)),
-    'on the spot': (lambda t: 3 * (ramp(t, 20, 23) - ramp(t, 30, 33)), lambda t: 3 * (ramp(t, 5, 12) + ramp(t, 40, 45))),
+    'on the spot': (
+        lambda t: 3 * (ramp(t, 20, 23) - ramp(t, 30, 33)),
+        lambda t: 3 * (ramp(t, 5, 12) + ramp(t, 40, 45)),
+    ),
 }
 
 

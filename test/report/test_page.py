@@ -54,7 +54,19 @@ def values(line):
 
 def test_the_plots_hold_the_runs_numbers(page):
     plots = panels(page)
-    titles = ['Roll', 'Pitch', 'Yaw', 'Difference', 'Uncertainty', 'Field', 'Time', 'Gyro', 'Innovation', 'Mode']
+    titles = [
+        'Roll',
+        'Pitch',
+        'Yaw',
+        'Difference',
+        'Difference',
+        'Uncertainty',
+        'Field',
+        'Time',
+        'Gyro',
+        'Innovation',
+        'Mode',
+    ]
     assert [re.match(r'\w+', title)[0] for title in plots] == titles
     roll = MOTION.attitude.as_euler('xyz', degrees=True)[:, 0]
     np.testing.assert_allclose(values(plots['Roll, with a band of ±2σ'][0]), roll, atol=1)

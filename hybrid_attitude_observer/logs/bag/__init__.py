@@ -161,6 +161,7 @@ def _assemble(name: str, chosen: dict[str, Topic], reading: Reading) -> Recordin
         true_north='velocity' not in chosen or not _is_node_input(chosen['velocity'], imu),
         gyro_converted=imu.is_px4,
         notes=reading.notes,
+        is_odometry='velocity' in chosen and chosen['velocity'].holds == 'odometry' and not chosen['velocity'].is_px4,
         velocity_variance=variance,
         receipt=np.array(gyro.receipts) if stamped else None,
         rejected=frozenset(['accel'] if invalid else []),

@@ -71,7 +71,7 @@ class ObserverNode(Node):
             warnings.append("mounting_rpy turns the output into the body's frame: name that frame in child_frame")
         for warning in [*warnings, *parameters.unread_files(self)]:
             self.get_logger().warning(warning)
-        return settings, node_settings
+        return settings.for_odometry() if node_settings.velocity_type == 'odometry' else settings, node_settings
 
     def _on_imu(self, data: bytes, received: int = 0) -> None:
         if (imu := wire.read_imu(data)) is None:
