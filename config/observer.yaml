@@ -5,9 +5,9 @@
     profile: "adaptive"
     # The kind of vehicle, whose dynamics then tell acceleration from tilt.
     motion_model: "any"
-    # Raising it lets acceleration tilt the estimate less, and gyro error tilt it more. (s)
+    # Scales the time constant that the filter chooses. Raising it lets acceleration tilt the estimate less, and gyro error more. (s)
     tilt_time_constant: 1.6
-    # Raising it lets the field's errors turn the heading less, and gyro error turn it more. (s)
+    # The same for the heading. Raising it lets the field's errors turn the heading less, and gyro error more. (s)
     heading_time_constant: 15.0
     # A change of speed beyond this slows the tilt correction. Raising it keeps the correction fast. (m/s)
     manoeuvre_speed: 2.0

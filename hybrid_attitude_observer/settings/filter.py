@@ -33,12 +33,8 @@ REPLACED = {
 
 def foreign_gains(names: Iterable[str]) -> str:
     """What to set instead, for each name that is another filter's; empty if none is."""
-    advice = (
-        f'{name} tunes another filter, and has no effect here: set {REPLACED[name]}'
-        for name in names
-        if name in REPLACED
-    )
-    return '; '.join(advice)
+    foreign = [f'{name} (set {REPLACED[name]})' for name in names if name in REPLACED]
+    return f'the gains of other filters have no effect here: {", ".join(foreign)}' if foreign else ''
 
 
 @dataclasses.dataclass(frozen=True)
@@ -73,7 +69,8 @@ class Settings(Declared):
     )
     tilt_time_constant: float = setting(
         1.6,
-        'Raising it lets acceleration tilt the estimate less, and gyro error tilt it more.',
+        'Scales the time constant that the filter chooses. '
+        'Raising it lets acceleration tilt the estimate less, and gyro error more.',
         unit='s',
         low=0.1,
         high=100,
@@ -81,7 +78,7 @@ class Settings(Declared):
     )
     heading_time_constant: float = setting(
         15.0,
-        "Raising it lets the field's errors turn the heading less, and gyro error turn it more.",
+        "The same for the heading. Raising it lets the field's errors turn the heading less, and gyro error more.",
         unit='s',
         low=0.1,
         high=1000,

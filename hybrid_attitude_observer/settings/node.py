@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 from .. import so3
 from ..errors import InputError
 from .declaration import Declared, setting, unknown_parameters
-from .filter import REPLACED, Settings
+from .filter import REPLACED, Settings, foreign_gains
 
 
 @dataclasses.dataclass(frozen=True)
@@ -59,8 +59,8 @@ def from_parameters(parameters: Mapping[str, Any]) -> tuple[Settings, NodeSettin
         else:
             plain.append(name)
     warnings = unknown_parameters(plain, [*ours, *node], REPLACED)
-    if replaced := [f'{name} (set {REPLACED[name]})' for name in parameters if name in REPLACED]:
-        warnings.append(f'these tune another filter, and have no effect here: {", ".join(replaced)}')
+    if foreign := foreign_gains(parameters):
+        warnings.append(foreign)
     values = {name: parameters[name] for name in ours if name in parameters}
     settings = Settings.from_mapping({**values, 'directions': directions})
     node_settings = NodeSettings(**{name: parameters[name] for name in node if name in parameters})

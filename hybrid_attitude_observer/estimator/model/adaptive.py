@@ -223,9 +223,10 @@ class AdaptiveProfile(Profile):
     def _report(self) -> None:
         around, field, tracks = self.around, self.around.field, self.tracks
         judged = field.present() and around.age > 0.5 * c.SETTLING_TIME
+        tolerance = 2.5 * c.FIELD_TOLERANCE + math.sqrt(tracks.tilt_variance)
         self.at_rest = around.rest.still
         self.field_steep = field.present() and field.steep(tracks.up)
-        self.field_disturbed = judged and (field.misfit > 2.5 * c.FIELD_TOLERANCE or tracks.outvoted())
+        self.field_disturbed = judged and (field.misfit > tolerance or tracks.outvoted())
         self.field_offset = norm(field.iron.offset) > c.FIELD_TOLERANCE * field.normal.strength
         self.velocity_refused = tracks.aided.probation > 0.0
         self.model_refused = tracks.modelled.probation > 0.0

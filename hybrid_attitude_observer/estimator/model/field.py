@@ -65,6 +65,10 @@ class Field:
     def present(self) -> bool:
         return self.age <= FIELD_TIMEOUT
 
+    def first_look(self) -> bool:
+        """A sensor's first samples may be stale, so nothing is judged by them alone."""
+        return self.normal.time < c.SMOOTHING_TIME
+
     def steep(self, up: Vec) -> bool:
         return norm(reject(self.smooth.value, up)) < LEAST_HORIZONTAL * self.normal.strength
 
@@ -120,7 +124,9 @@ class Field:
         smooth, dt, normal = self.smooth.value, self.period, self.normal
         strength, dip = max(norm(smooth), 1e-100), dip_of(smooth, up)
         dip_weight = 1.0 / (1.0 + 2.0 * tilt_variance / (c.FIELD_TOLERANCE * c.FIELD_TOLERANCE))
-        if normal.strength > 0.0:
+        if self.first_look():
+            self._anchor.value, self._anchor.span = self.latest, 0.5 * c.SETTLING_TIME
+        else:
             latest = normal.misfit(norm(self.latest), dip_of(self.latest, up), dip_weight)
             misfit = max(normal.misfit(strength, dip, dip_weight), latest - c.FIELD_TOLERANCE)
             self.misfit = peak(self.misfit, max(misfit, self._step(latest, lean, turned)), dt, c.SETTLING_TIME)

@@ -49,6 +49,7 @@ class Heading:
         if self._settling and not settling:
             state.widen(HEADING, by_tilt)
         self._settling = settling
+        self.known = self.known and not (settling and field.first_look())
         # A passing disturbance is all but ignored. One that has become usual must count, or the heading would drift.
         unusual = misfit / (c.FIELD_TOLERANCE + field.usual_misfit)
         error = 2.0 * c.SPEED_TIME * misfit + c.MEMORY * c.FIELD_TOLERANCE * unusual * unusual * unusual * unusual
