@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>hybrid_attitude_observer</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Attitude from an IMU and a magnetometer, by a hybrid observer on SO(3) that converges from every initial error.</description>
   <maintainer email="maintainers@example.org">The hybrid_attitude_observer maintainers</maintainer>
   <license>MIT</license>

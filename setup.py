@@ -83,7 +83,7 @@ class CompileIfPossible(build_ext):
 
 setup(
     name=NAME,
-    version='0.1.0',
+    version='0.2.0',
     description='Attitude from an IMU and a magnetometer, by a hybrid observer on SO(3)',
     license='MIT',
     python_requires='>=3.10',

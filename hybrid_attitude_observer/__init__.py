@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from .observer.hybrid import HybridObserver
 
 __all__ = ['AttitudeFilter', 'HybridObserver', 'estimate']
-__version__ = '0.1.0'
+__version__ = '0.2.0'
 
 compilation.hide_stale_modules()
 

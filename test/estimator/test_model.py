@@ -106,6 +106,17 @@ def test_a_level_vehicle_learns_no_vertical_bias_from_its_acceleration():
     assert np.abs(stream.estimate(use_mag=False).gyro_bias[:, 2]).max() < 0.005
 
 
+def test_a_step_in_the_rate_in_the_first_stride_is_no_upset():
+    def kick(t):
+        return Rotation.from_rotvec(np.outer(np.interp(t, [5, 5.06, 5.5], [0, 1.2, 0]), [0, 1, 0]))
+
+    push, stop = pulse(5, 5.3, (20, 0, 5)), pulse(5.3, 5.6, (-20, 0, -5))
+    stream = simulate(10, kick, rate=200, acceleration=lambda t: push(t) + stop(t))
+    result = stream.estimate(use_mag=False)
+    assert result.findings == ()
+    assert stream.tilt_error(result).max() < 3
+
+
 def test_a_foot_strike_is_no_upset():
     """The foot swings forward at 4 m/s, and its rate drops by over 20 rad/s in one sample."""
 

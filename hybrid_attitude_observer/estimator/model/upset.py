@@ -33,6 +33,7 @@ class Upset:
         self._speed = 0.0  # m/s: these three are the recent peaks from before a break
         self._usual_tilt = 0.0
         self._usual_shift = 0.0
+        self._push = 0.0
         self._resting_length = GRAVITY
 
     def suspect(self) -> None:
@@ -58,16 +59,17 @@ class Upset:
         self.shift = _shift(state.up, unit(reject(north, state.up)), field) if witnessed else 0.0
         agreed = max(self.tilt, self.shift) < c.SMALL_ANGLE
         self.turned = follow(self.turned, 0.0, dt, c.SMOOTHING_TIME if agreed else c.MEMORY) + norm(interval.rate) * dt
-        self._weigh(dt, strain, field, witnessed, math.sqrt(state.tilt_variance()))
+        self._weigh(dt, strain, field, witnessed, state)
         return self._after_break(state, interval, speed) or self.evidence > 1.0 or self._at_rest(dt, rest, norm(force))
 
-    def _weigh(self, dt: float, strain: float, field: Field, witnessed: bool, sigma: float) -> None:
+    def _weigh(self, dt: float, strain: float, field: Field, witnessed: bool, state: State) -> None:
         """Level acceleration leans the force by θ and lengthens it by θ²/2, so the tilt counts by its square."""
         deformation = strain + _UNWITNESSED
         if witnessed:
             smooth = field.smooth.value
             misfit = field.normal.misfit(norm(smooth), dip_of(smooth, unit(self.force.value)), 1.0)
             deformation = max(strain + misfit, field.deformation)
+        sigma = math.sqrt(state.tilt_variance())
         shift = max(
             self.shift - 2.0 * min(sigma, 2.0 * c.SMALL_ANGLE), 0.0
         )  # beyond what the tilt's own doubt explains
@@ -81,6 +83,10 @@ class Upset:
     def _after_break(self, state: State, interval: Interval, speed: float) -> bool:
         """Here a disagreement need only exceed what the motion before the break would explain."""
         dt = interval.dt
+        lengthening = (
+            norm(interval.force) / GRAVITY - 1.0
+        )  # no turn causes this, and it shows how hard the body is pushed
+        self._push = peak(self._push, lengthening, dt, 0.5 * c.SETTLING_TIME)
         if self.watching <= 0.0:
             self._speed = peak(self._speed, speed, dt, c.MEMORY)
             self._usual_tilt = peak(self._usual_tilt, _HEADROOM * self.tilt, dt, 0.5 * c.MEMORY)
@@ -91,7 +97,7 @@ class Upset:
         if span < 1.8 * c.STEP:
             return False
         reversal = 2.0 * self._speed / (GRAVITY * span)  # the lean of the mean force if the velocity has reversed
-        explained = min(max(self._usual_tilt, reversal), 1.0 / min(span, 1.0))
+        explained = min(max(self._usual_tilt, reversal, _HEADROOM * self._push), 1.0 / min(span, 1.0))
         margin = 0.4 * c.SMALL_ANGLE
         return norm(sub(unit(mean), state.up)) > explained + margin or self.shift > self._usual_shift + margin
 
