@@ -42,6 +42,7 @@ class _Posterior(NamedTuple):
     heading_floor: float | None  # None with no heading measurement
     in_use: bool
     has_velocity: bool
+    handicap: float
 
 
 class _History:
@@ -71,7 +72,9 @@ class _History:
         self._unsolved.append(np.array([covariance, np.zeros((size, size)), np.eye(size)]))
         floor = track.heading.floor if track.heading.known else None
         has_velocity = isinstance(track, InformedTrack) and track.velocity.begun
-        self.posteriors.append(_Posterior(x, correction, state.up, state.north, floor, track.in_use, has_velocity))
+        self.posteriors.append(
+            _Posterior(x, correction, state.up, state.north, floor, track.in_use, has_velocity, track.handicap)
+        )
 
     def solve(self) -> None:
         if not self._unsolved:
@@ -110,6 +113,7 @@ def _load(track: Track, posterior: _Posterior, shift: np.ndarray, covariance: np
     state.x, state.p = floats(posterior.x + shift), floats(covariance.ravel())
     state.up, state.north = posterior.up, posterior.north
     state.settle()
+    track.handicap = posterior.handicap
     track.heading.known, track.heading.floor = floor is not None, floor or 0.0
     if isinstance(track, InformedTrack):
         track.velocity.begun = posterior.has_velocity

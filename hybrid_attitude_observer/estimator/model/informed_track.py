@@ -83,6 +83,7 @@ class InformedTrack(Track):
         if model is not None:
             bias, variance = self.vertical_bias(around)
             model.measure(state, interval)
+            self.handicap = model.handicap()
             if self.velocity.age > FIELD_TIMEOUT:
                 model.bound_speed(state, interval, around.speed)
                 self.restore_vertical_bias(around, bias, variance)

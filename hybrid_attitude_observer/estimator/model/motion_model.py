@@ -45,6 +45,10 @@ class MotionModel:
     def in_doubt(self) -> bool:
         return self.scatter > self._tolerance * self._tolerance
 
+    def handicap(self) -> float:
+        """A model that fits poorly gets less weight than its covariance asks for, long before it is refused."""
+        return 1.0 + self.scatter / (0.1 * self._tolerance) ** 2
+
     def contradicted(self, state: State) -> bool:
         """Leaving the ground in wind also raises the innovations, but only for a moment."""
         return self._wrong_for > 0.75 * c.SETTLING_TIME

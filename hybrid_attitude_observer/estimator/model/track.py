@@ -20,6 +20,7 @@ class Track:
         self.quality = GyroQuality()
         self.running = self.in_use = True
         self.fresh = True  # set when the state is changed from outside, so that a smoother does not reach across
+        self.handicap = 1.0  # a factor on the tilt's variance, when the tracks are weighed
         self.undone = 0.0  # rad of heading drift that rest has just shown
 
     def predict(self, around: Surroundings) -> None:

@@ -80,8 +80,9 @@ class Tracks:
             if not track.in_use:
                 continue
             variance = track.state.tilt_variance()
-            tilt_weight += variance**-2.0
-            share = variance**-2.0 / tilt_weight
+            weight = (variance * track.handicap) ** -2.0
+            tilt_weight += weight
+            share = weight / tilt_weight
             self.up, self.tilt_variance = _mix(self.up, self.tilt_variance, track.state.up, variance, share)
             variance = track.heading_variance()
             if variance < UNKNOWN_HEADING and (self.velocity_has_north or not track.velocity.begun):
