@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from .. import so3
 from ..so3 import Quat
 from . import angles
 from .allocation import OFF
@@ -16,6 +17,8 @@ SETPOINT_MARGIN = math.radians(5.0)  # below it: the largest setpoint
 CONTACT_MARGIN = math.radians(3.0)  # below it: counts as at the stop
 TILT_MARGIN = math.radians(10.0)  # above it: only a wrong estimate or a broken joint gets here
 STUCK_TIME = 3.0  # s
+SPIN_MARGIN = math.tau  # rad/s above max_rate; more than a push or a fall to the stop gives
+SPIN_TIME = 0.1  # s; longer than a knock
 
 
 class _Flight(NamedTuple):
@@ -37,6 +40,7 @@ class Controller:
         self._flight: _Flight | None = None
         self._setpoint: Quat | None = None
         self._last_free = 0.0  # when it was last neither at the stop nor saturated
+        self._last_slow = 0.0  # when it was last within the rate limit
 
     @property
     def armed(self) -> bool:
@@ -60,7 +64,7 @@ class Controller:
         if estimate and not objection:
             reference = Reference(estimate.attitude, self._gains.max_rate)
             self._flight = _Flight(ControlLaw(self._vehicle, self._gains), reference)
-            self._last_free, self.fault = now, ''
+            self._last_free, self._last_slow, self.fault = now, now, ''
         return objection
 
     def disarm(self, fault: str = '') -> None:
@@ -85,7 +89,7 @@ class Controller:
         fault = self._monitor.receive(now, estimate)
         if self._flight is None:
             return
-        fault = fault or self._excess_tilt() or self._stuck(now)
+        fault = fault or self._excess_tilt() or self._spinning(now) or self._stuck(now)
         if fault or self._monitor.latest is None:
             self.disarm(fault)
         else:
@@ -104,6 +108,15 @@ class Controller:
         if tilt <= limit:
             return ''
         return f'the tilt of {math.degrees(tilt):.0f}° is beyond the limit of {math.degrees(limit):.0f}°'
+
+    def _spinning(self, now: float) -> str:
+        """No stop limits the heading, so rotors that turn it the wrong way would spin it up without bound."""
+        rate = so3.norm(self._monitor.latest.rate) if self._monitor.latest else 0.0
+        if rate <= self._gains.max_rate + SPIN_MARGIN:
+            self._last_slow = now
+        if now - self._last_slow < SPIN_TIME:
+            return ''
+        return f"it spins at {rate:.0f} rad/s: check each rotor's number, spin and tilt"
 
     def _stuck(self, now: float) -> str:
         at_stop = self._tilt() > self._vehicle.stop_tilt - CONTACT_MARGIN

@@ -123,6 +123,25 @@ def test_a_step_that_the_rate_explains_and_a_change_of_sign_are_no_faults():
         assert bench.feed(DT, attitude=angles.join((0.0, 0.0, 0.2 * step)), rate=(0.0, 0.0, 20.0)).powered
 
 
+@pytest.mark.parametrize(('max_rate', 'spin', 'borne'), [(1.0, 7.0, True), (1.0, 7.5, False), (10.0, 16.0, True)])
+def test_a_lasting_spin_far_beyond_the_setpoints_rate_disarms(max_rate, spin, borne):
+    bench = Bench()
+    bench.controller = Controller(Vehicle(), Gains(max_rate=max_rate))
+    bench.armed()
+
+    def turn(samples):
+        for _ in range(samples):
+            bench.attitude = so3.multiply(bench.attitude, so3.exp((0.0, 0.0, spin * DT)))
+            bench.feed(DT, rate=(0.0, 0.0, spin))
+
+    for _ in range(3):
+        turn(5)
+        assert bench.feed(DT).powered, 'a knock is no spin'
+    turn(12)
+    assert bench.powered == borne
+    assert ('spins' in bench.controller.fault) != borne
+
+
 def test_the_tilt_limit_lies_above_the_stop():
     bench = Bench().armed()
     for degrees in range(1, 45):

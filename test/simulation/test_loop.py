@@ -92,3 +92,12 @@ def test_it_cannot_be_armed_until_an_estimate_that_starts_upside_down_is_right()
     loop = Loop(settings=Settings(initial_attitude=so3.multiply((1.0, 0.0, 0.0, 0.0), truth))).arm()
     assert loop.rig.t > 1.0
     assert degrees_between(loop.observer.attitude, truth) < 3
+
+
+@pytest.mark.parametrize('mistake', [{'drag_ratio': -0.1}, {'drag_ratio': -0.1, 'rotor_tilt': -0.2618}])
+def test_rotors_that_turn_it_the_wrong_way_are_stopped_within_a_gyros_range(mistake):
+    loop, fastest = Loop(Vehicle(**mistake)).arm(), 0.0
+    while loop.controller.armed and loop.rig.t < 20.0:
+        loop.run(0.01)
+        fastest = max(fastest, so3.norm(loop.observer.rate()))
+    assert 'spins' in loop.controller.fault and fastest < math.radians(2000)
