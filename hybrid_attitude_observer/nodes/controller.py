@@ -22,6 +22,7 @@ from ..simulation import shape
 from ..simulation.imu import ImuModel
 from ..simulation.rig import Scene
 from . import drawing, parameters, running
+from .interlock import Interlock
 from .messages import quaternion, seconds, set_quaternion, set_vector, vector
 
 TICK = 0.01  # s
@@ -51,7 +52,8 @@ class ControllerNode(Node):
         self._outline = drawing.marker(WORLD_FRAME, 'setpoint', Marker.LINE_LIST, (0.004, 0.0, 0.0), (1.0, 0.55, 0.1))
         self._outline.points = drawing.points(end for segment in shape.airframe(vehicle) for end in segment)
         self._diagnostics_out = self.create_publisher(DiagnosticArray, '/diagnostics', 10)
-        self.create_subscription(Imu, 'imu/data', self._on_estimate, ESTIMATES)
+        estimates = self.create_subscription(Imu, 'imu/data', self._on_estimate, ESTIMATES)
+        self._interlock = Interlock(self, [estimates.topic_name, self._thrusts_out.topic_name])
         self.create_subscription(QuaternionStamped, 'attitude_setpoint', self._on_setpoint, COMMANDS)
         self.create_service(SetBool, 'control/arm', self._on_arm)
         # On the steady clock, so that a paused /clock cannot hold the watchdog.
@@ -86,7 +88,8 @@ class ControllerNode(Node):
 
     def _on_arm(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
         if request.data:
-            refusal = self._controller.arm(time.monotonic())
+            self._interlock.engage()
+            refusal = self._interlock.objection() or self._controller.arm(time.monotonic())
             response.success, response.message = not refusal, refusal or 'armed'
         else:
             self._controller.disarm()
@@ -97,6 +100,8 @@ class ControllerNode(Node):
     def _on_tick(self) -> None:
         now = time.monotonic()
         self._controller.watch(now)
+        if self._controller.armed and (fault := self._interlock.fault()):
+            self._controller.disarm(fault)
         if now - self._commanded > 1.5 * TICK or self._controller.armed != self._was_armed:
             self._command()
         if now - self._reported > 1.0:
@@ -133,7 +138,7 @@ class ControllerNode(Node):
     def _report(self) -> None:
         self._reported = time.monotonic()
         controller = self._controller
-        objection = '' if controller.armed else controller.objection(self._reported)
+        objection = '' if controller.armed else self._interlock.objection() or controller.objection(self._reported)
         values = {
             'armed': str(controller.armed).lower(),
             'saturated': str(controller.command.saturated).lower(),

@@ -22,7 +22,7 @@ A ROS 2 node. The YAML files in config/ describe its parameters, and docs/node.m
 
 
 def run(create: Callable[[], Node], *, fast: bool = False) -> int:
-    """Spin until Ctrl-C or SIGTERM. `destroy_node` runs while ROS is still up, so it may publish.
+    """Spin until Ctrl-C, SIGTERM or a closed terminal. `destroy_node` runs while ROS is still up, so it may publish.
 
     `fast` is for a node that has only subscriptions, timers and services: see executor.py.
     """
@@ -30,6 +30,8 @@ def run(create: Callable[[], Node], *, fast: bool = False) -> int:
         print(USAGE.format(name=Path(sys.argv[0]).name))
         return 0
     stops = collect_stops()
+    if hasattr(signal, 'SIGHUP') and signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:  # under nohup it stays ignored
+        signal.signal(signal.SIGHUP, signal.getsignal(signal.SIGTERM))
     with without_shared_memory():
         try:
             rclpy.init(signal_handler_options=SignalHandlerOptions.NO)

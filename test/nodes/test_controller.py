@@ -8,10 +8,12 @@ import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import QuaternionStamped, WrenchStamped
 from sensor_msgs.msg import Imu
+from std_msgs.msg import Float64MultiArray
 
 from hybrid_attitude_observer import so3
 from hybrid_attitude_observer.control.vehicle import Vehicle
 from hybrid_attitude_observer.nodes.messages import set_quaternion, set_vector, vector
+from support.dds import LAUNCHER, orphaned
 from support.rig import Pilot, rpy_degrees
 
 
@@ -116,6 +118,33 @@ def test_lasting_saturation_disarms_it(ros):
     assert max(max(message.data) for message in bench.thrusts) == pytest.approx(2.2)
 
 
+@pytest.mark.parametrize(('kind', 'topic'), [(Imu, 'imu/data'), (Float64MultiArray, 'control/thrusts')])
+def test_a_second_publisher_disarms_it_and_bars_arming(ros, kind, topic):
+    bench, others = Bench(ros), []
+
+    def flight():
+        others.append(ros.early_publisher(kind, topic))
+        try:
+            assert f'{topic} has a second publisher' in bench.wait_for_fault()
+            ros.wait(lambda: 'second publisher' in bench.value('objection'))
+            assert 'second publisher' in bench.ask().message
+        finally:
+            ros.node.destroy_publisher(others.pop())
+
+    bench.fly(flight)
+    bench.assert_stays_off()
+    bench.arm()
+
+
+def test_it_disarms_when_its_launcher_ends_without_it(ros):
+    bench = Bench(ros, launcher=LAUNCHER)
+    bench.arm()
+    with orphaned(bench.process):
+        assert 'started this node has ended' in bench.wait_for_fault()
+        bench.assert_stays_off()
+        bench.arm()
+
+
 def test_it_ignores_bad_setpoints_follows_a_good_one_and_forgets_it(ros):
     bench = Bench(ros)
 
@@ -141,7 +170,7 @@ def test_it_ignores_bad_setpoints_follows_a_good_one_and_forgets_it(ros):
     assert 'no rotation' in bench.process.output
 
 
-@pytest.mark.parametrize('how', [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize('how', [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_its_last_command_at_shutdown_is_zero(ros, how):
     bench = Bench(ros)
     bench.arm()

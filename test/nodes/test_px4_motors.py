@@ -15,6 +15,7 @@ from sensor_msgs.msg import Imu
 from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import SetBool
 
+from support.dds import LAUNCHER, orphaned
 from support.paths import needs
 from support.px4 import WIRING
 
@@ -32,11 +33,11 @@ class Stalled(Exception):
 
 
 class Bench:
-    def __init__(self, ros):
+    def __init__(self, ros, launcher=()):
         from px4_msgs.msg import ActuatorMotors, OffboardControlMode, VehicleCommand, VehicleStatus
 
         self.ros = ros
-        self.bridge = ros.start('px4_bridge_node', motor_output=True, **WIRING)
+        self.bridge = ros.start('px4_bridge_node', launcher=launcher, motor_output=True, **WIRING)
         self.motors = ros.listen(ActuatorMotors, 'fmu/in/actuator_motors', BEST_EFFORT)
         self.heartbeats = ros.listen(OffboardControlMode, 'fmu/in/offboard_control_mode', BEST_EFFORT)
         self.commands = ros.listen(VehicleCommand, 'fmu/in/vehicle_command', BEST_EFFORT)
@@ -75,7 +76,7 @@ class Bench:
         if not condition():
             raise Stalled
 
-    def _start(self):
+    def _start(self, thrusts):
         self.thrusts, self.status.arming_state, self.status.nav_state = ZERO, DISARMED, POSITION_MODE
         answer = self.ask(True)
         self.commands.clear()
@@ -86,15 +87,15 @@ class Bench:
         self.commands.clear()
         self.status.arming_state = ARMED
         self._expect(lambda: answer.done() and answer.result().success, answer.done)
-        self.thrusts = THRUSTS
-        self._expect(lambda: not self.off, lambda: self.requested(FORCED_DISARM))
+        self.thrusts = thrusts
+        self._expect(lambda: self.off != any(thrusts), lambda: self.requested(FORCED_DISARM))
 
-    def run(self, test):
-        """Get the motors running, and call `test`. Only a stall leads to another attempt."""
+    def run(self, test, thrusts=THRUSTS):
+        """Arm, send the thrusts, and call `test`. Only a stall leads to another attempt."""
 
         def attempt():
             try:
-                self._start()
+                self._start(thrusts)
                 test()
             except Stalled:
                 return False
@@ -114,8 +115,8 @@ class Bench:
 
 
 @pytest.fixture
-def bench(ros):
-    bench = Bench(ros)
+def bench(ros, request):
+    bench = Bench(ros, getattr(request, 'param', ()))
     yield bench
     bench.close()
 
@@ -145,11 +146,29 @@ def test_each_fault_turns_the_motors_off_and_forces_a_disarm(bench):
     assert not bench.heartbeats and all(math.isnan(value) for m in bench.motors for value in m.control)
 
 
-def test_a_second_source_of_imu_data_stops_it_and_bars_arming(bench):
+@pytest.mark.parametrize('name', ['fmu/out/sensor_combined', 'imu/data_raw'])
+def test_a_second_source_of_imu_data_stops_it_and_bars_arming(bench, name):
+    from px4_msgs.msg import SensorCombined
+
+    kind = SensorCombined if name.startswith('fmu') else Imu
+    if name != 'imu/data_raw':  # of which the bridge is the first source
+        bench.ros.early_publisher(kind, name)
     bench.run(lambda: None)
-    bench.ros.early_publisher(Imu, 'imu/data_raw')
+    bench.ros.early_publisher(kind, name)
     bench.ros.wait(lambda: bench.off and bench.requested(FORCED_DISARM), 'a stop')
-    bench.ros.wait(lambda: 'second publisher' in bench.ros.call(SetBool, 'px4/arm', data=True).message)
+    bench.ros.wait(lambda: f'{name} has a second publisher' in bench.ros.call(SetBool, 'px4/arm', data=True).message)
+
+
+def test_a_second_source_of_thrusts_cannot_start_the_motors(bench):
+    bench.run(lambda: None, thrusts=ZERO)
+    intruder = bench.ros.early_publisher(Float64MultiArray, 'control/thrusts')
+
+    def stopped():
+        intruder.publish(Float64MultiArray(data=THRUSTS))
+        return bench.requested(FORCED_DISARM)
+
+    bench.ros.wait(stopped, 'a stop')
+    assert all(math.isnan(value) for m in bench.motors for value in m.control)
 
 
 @pytest.mark.parametrize('how', [signal.SIGINT, signal.SIGHUP])
@@ -157,6 +176,14 @@ def test_shutdown_turns_the_motors_off_and_forces_a_disarm(bench, how):
     bench.run(lambda: None)
     assert bench.bridge.stop(how) == 0 and 'Traceback' not in bench.bridge.output
     bench.ros.wait(lambda: bench.off and bench.requested(FORCED_DISARM), 'a stop')
+
+
+@pytest.mark.parametrize('bench', [LAUNCHER], indirect=True, ids=['launched'])
+def test_it_stops_when_its_launcher_ends_without_it(bench):
+    bench.run(lambda: None)
+    with orphaned(bench.bridge):
+        bench.ros.wait(lambda: bench.off and bench.requested(FORCED_DISARM), 'a stop')
+        bench.ros.wait(lambda: 'started this node has ended' in bench.bridge.output)
 
 
 def test_a_disarm_succeeds_only_on_px4s_word(bench):

@@ -1,5 +1,8 @@
 """Start the installed executables as processes, and talk to them over real DDS."""
 
+import contextlib
+import os
+import re
 import signal
 import subprocess
 import time
@@ -14,6 +17,8 @@ from .paths import executable
 
 PATIENCE = 60.0  # s; only a failing test waits this long
 DEEP = QoSProfile(depth=5000)
+# A parent that passes Ctrl-C on to its node. After SIGTERM it leaves the node behind, as `ros2 launch` does.
+LAUNCHER = ('sh', '-c', '"$@" & echo "node $!"; trap "kill $!; wait" INT; wait', 'launcher')
 
 
 class Process:
@@ -36,6 +41,17 @@ class Process:
             self.popen.kill()
 
 
+@contextlib.contextmanager
+def orphaned(launcher):
+    """End a process that was started with LAUNCHER, and its node only afterwards."""
+    node = int(re.search(r'^node (\d+)$', launcher.output, re.MULTILINE)[1])
+    launcher.stop(signal.SIGTERM)
+    try:
+        yield
+    finally:
+        os.kill(node, signal.SIGTERM)
+
+
 class Probe:
     def __init__(self, folder, *ros_arguments):
         self.namespace = f'/test_{uuid.uuid4().hex[:8]}'
@@ -56,14 +72,14 @@ class Probe:
         self._processes.append(Process(list(map(str, command)), log))
         return self._processes[-1]
 
-    def start(self, name, *ros_arguments, namespace=None, **parameters):
+    def start(self, name, *ros_arguments, namespace=None, launcher=(), **parameters):
         """Start a node in the probe's namespace."""
         arguments = ['--ros-args', '-r', f'__ns:={namespace or self.namespace}', *ros_arguments]
         if parameters:
             file = self._folder / f'parameters_{len(self._processes)}.yaml'
             file.write_text(yaml.safe_dump({'/**': {'ros__parameters': parameters}}))
             arguments += ['--params-file', file]
-        return self.run(name, *arguments)
+        return self.run_command([*launcher, executable(name), *arguments])
 
     def listen(self, kind, topic, qos=DEEP):
         """A list that collects the topic's messages while the probe waits."""

@@ -1,7 +1,7 @@
 """The motor gate on ROS: its commands, its clock and its arming service."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from rcl_interfaces.msg import SetParametersResult
 from rclpy.callback_groups import ReentrantCallbackGroup
@@ -15,6 +15,7 @@ from std_srvs.srv import SetBool
 from ...control.motor_gate import STOP_TIME, MotorGate, Phase, Status
 from ...control.motor_map import MotorMap
 from ...errors import InputError
+from ..interlock import Interlock
 from .autopilot import Px4
 from .topics import LINK
 
@@ -26,7 +27,9 @@ NO_SIMULATED_TIME = 'motor output is refused under use_sim_time: a simulation or
 class Motors:
     """`on_change` is called after the gate has acted, so that a log that blocks cannot delay a stop."""
 
-    def __init__(self, node: Node, motor_map: MotorMap, imu_topic: str, on_change: Callable[[], None]) -> None:
+    def __init__(
+        self, node: Node, motor_map: MotorMap, sensor_topics: Sequence[str], on_change: Callable[[], None]
+    ) -> None:
         if node.get_parameter('use_sim_time').value:
             raise InputError(NO_SIMULATED_TIME)
         node.add_on_set_parameters_callback(_refuse_simulated_time)
@@ -37,16 +40,14 @@ class Motors:
         self._announced = (self.gate.phase, self.gate.fault)
         self._waiting: dict[Future, Callable[[], bool]] = {}
         commands = node.create_subscription(Float64MultiArray, 'control/thrusts', self._on_command, LINK)
-        self._exclusive_topics = [commands.topic_name, imu_topic, *self._px4.exclusive_topics]
+        self._interlock = Interlock(node, [commands.topic_name, *sensor_topics, *self._px4.exclusive_topics])
         # Reentrant, so that a call to disarm does not queue behind a call to arm.
         node.create_service(SetBool, 'px4/arm', self._on_arm, callback_group=ReentrantCallbackGroup())
-        steady = Clock(clock_type=ClockType.STEADY_TIME)
-        node.create_timer(TICK, self._on_tick, clock=steady)
-        node.create_timer(10 * TICK, self._check_publishers, clock=steady)
+        node.create_timer(TICK, self._on_tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def objection(self) -> str:
         """Why arming would be refused now, or nothing."""
-        return self._second_publisher() or self._px4.objection() or self.gate.objection(time.monotonic())
+        return self._interlock.objection() or self._px4.objection() or self.gate.objection(time.monotonic())
 
     def shut_down(self) -> None:
         start = time.monotonic()
@@ -56,6 +57,9 @@ class Motors:
             time.sleep(TICK)
 
     def _on_command(self, message: Float64MultiArray) -> None:
+        # Before each command, since this one may be the second publisher's. With no commands, silence stops it.
+        if self.gate.phase is not Phase.STOPPED and (fault := self._interlock.fault()):
+            self.gate.stop(time.monotonic(), fault)
         self.gate.receive_command(time.monotonic(), message.data)
 
     def _on_status(self, status: Status) -> None:
@@ -71,16 +75,6 @@ class Motors:
             self._announced = (self.gate.phase, self.gate.fault)
             self._on_change()
 
-    def _second_publisher(self) -> str:
-        for name in self._exclusive_topics:
-            if self._node.count_publishers(name) > 1:
-                return f'{name} has a second publisher: stop it (DDS remembers a killed one for about 20 s)'
-        return ''
-
-    def _check_publishers(self) -> None:
-        if self.gate.phase is not Phase.STOPPED and (fault := self._second_publisher()):
-            self.gate.stop(time.monotonic(), fault)
-
     async def _on_arm(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
         """The answer waits for PX4's own word, while the executor goes on."""
         failure = await (self._arm() if request.data else self._disarm())
@@ -90,8 +84,10 @@ class Motors:
 
     async def _arm(self) -> str:
         gate = self.gate
-        if gate.phase is Phase.STOPPED and (refusal := self.objection() or gate.arm(time.monotonic())):
-            return refusal
+        if gate.phase is Phase.STOPPED:
+            if refusal := self.objection() or gate.arm(time.monotonic()):
+                return refusal
+            self._interlock.engage()
         await self._until(lambda: gate.armed or gate.phase is Phase.STOPPED)
         return '' if gate.armed else gate.fault or 'arming was cancelled'
 

@@ -34,7 +34,7 @@ class BridgeNode(Node):
         self._sensors = Sensors(self, settings.frame_id, settings.fixed_frame)
         self._trouble = ''  # of the sensors, as last logged
         if settings.motor_output:
-            self._motors = Motors(self, MotorMap(**wiring), self._sensors.imu_topic, self._announce)
+            self._motors = Motors(self, MotorMap(**wiring), self._sensors.exclusive_topics, self._announce)
             self.get_logger().warning('motor output is on, which is for a tethered rig only; px4/arm arms PX4')
         self._diagnostics_out = self.create_publisher(DiagnosticArray, '/diagnostics', 10)
         self.create_timer(REPORT_PERIOD, self._report, clock=Clock(clock_type=ClockType.STEADY_TIME))

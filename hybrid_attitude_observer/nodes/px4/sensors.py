@@ -44,8 +44,9 @@ class Sensors:
         }
 
     @property
-    def imu_topic(self) -> str:
-        return self._imu_out.topic_name
+    def exclusive_topics(self) -> list[str]:
+        """Not imu/mag or velocity, for which the user may have a source that PX4 lacks."""
+        return [*self._inputs.values(), self._imu_out.topic_name]
 
     def arriving(self) -> dict[str, bool]:
         return {name: time.monotonic() - heard < SILENCE for name, heard in self._heard.items()}

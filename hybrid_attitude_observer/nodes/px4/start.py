@@ -1,6 +1,5 @@
 """Start px4_bridge_node, or say how to get the messages that it needs."""
 
-import signal
 import sys
 
 from rclpy.node import Node
@@ -24,9 +23,6 @@ def _create() -> Node:
 
 
 def main() -> int:
-    # A terminal that closes must stop the motors as Ctrl-C does. Under nohup the signal stays ignored.
-    if signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:
-        signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))
     return running.run(_create, fast=True)
 
 
