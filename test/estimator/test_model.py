@@ -154,6 +154,14 @@ def test_a_field_that_is_never_steady_still_bounds_the_drift():
     assert stream.error(stream.estimate())[stream.during(300)].max() < 45
 
 
+def test_a_field_that_was_never_steady_gives_an_honest_heading_variance():
+    stream = simulate(30)
+    stream.mag += np.random.default_rng(3).normal(0, 30e-6, stream.mag.shape)
+    stream.mag[np.arange(len(stream.t)) % 50 > 0] = np.nan
+    result = stream.estimate()
+    assert (heading_error(stream, result) < 3 * np.degrees(np.sqrt(result.variances[:, 1])))[stream.during(3)].all()
+
+
 def test_a_new_field_is_taken_up_without_a_step():
     stream = simulate(80, field=lambda t: FIELD + pulse(5, 80, (30e-6, 0, 0))(t))
     attitude = Rotation.from_quat(stream.estimate().quaternion)

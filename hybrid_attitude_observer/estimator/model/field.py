@@ -56,6 +56,7 @@ class Field:
         self.period = 0.0  # s that the latest sample stands for; 0 if this interval had none
         self.misfit = 0.0  # the recent peak
         self.usual_misfit = 0.0  # its mean over minutes
+        self.first_look = True  # a sensor's first samples may be stale, so nothing is judged by them alone
         self.changed = False  # whether another field has just become the normal one
         self.deformation = 0.0  # the misfit that no false turn explains; it is kept until the field is back in place
         self._anchor = LowPass(1.5 * c.SETTLING_TIME)  # where the trusted field lately was
@@ -64,10 +65,6 @@ class Field:
 
     def present(self) -> bool:
         return self.age <= FIELD_TIMEOUT
-
-    def first_look(self) -> bool:
-        """A sensor's first samples may be stale, so nothing is judged by them alone."""
-        return self.normal.time < c.SMOOTHING_TIME
 
     def steep(self, up: Vec) -> bool:
         return norm(reject(self.smooth.value, up)) < LEAST_HORIZONTAL * self.normal.strength
@@ -124,7 +121,8 @@ class Field:
         smooth, dt, normal = self.smooth.value, self.period, self.normal
         strength, dip = max(norm(smooth), 1e-100), dip_of(smooth, up)
         dip_weight = 1.0 / (1.0 + 2.0 * tilt_variance / (c.FIELD_TOLERANCE * c.FIELD_TOLERANCE))
-        if self.first_look():
+        self.first_look = normal.strength == 0.0 or normal.time + dt < c.SMOOTHING_TIME
+        if self.first_look:
             self._anchor.value, self._anchor.span = self.latest, 0.5 * c.SETTLING_TIME
         else:
             latest = normal.misfit(norm(self.latest), dip_of(self.latest, up), dip_weight)

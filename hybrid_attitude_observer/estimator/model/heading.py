@@ -1,6 +1,7 @@
 """North, from the magnetic field and from further known directions (estimator.md, eq. 9 and 10)."""
 
 import math
+from typing import Final
 
 from ...so3 import Vec, cross, dot, norm, unrotate
 from ..lowpass import follow
@@ -9,6 +10,8 @@ from . import constants as c
 from .field import Field
 from .interval import Interval
 from .state import GYRO_BIAS, HEADING, State
+
+_FIRST_NORTH: Final = 3.0 * c.SMALL_ANGLE  # rad; one sample's error, however short a time it stands for
 
 
 def angle_about(up: Vec, start: Vec, end: Vec) -> float:
@@ -43,13 +46,15 @@ class Heading:
         innovation = angle_about(state.up, state.north, field.latest)
         misfit = field.misfit + c.FIELD_ERROR
         by_tilt = state.tilt_variance() * (1.0 / (level * level) - 1.0)
-        self.floor = misfit * c.FIELD_TOLERANCE * c.FIELD_TOLERANCE / (level * level) + by_tilt
+        # A field that was normal only briefly, and has been disturbed since, may itself have been a disturbance.
+        unproven = min(misfit * misfit, 1.0) * c.SMOOTHING_TIME / (c.SMOOTHING_TIME + field.normal.time)
+        self.floor = (misfit * c.FIELD_TOLERANCE * c.FIELD_TOLERANCE + 2.0 * unproven) / (level * level) + by_tilt
         by_field = c.RIGIDITY * max(misfit, field.deformation) / level
         self._watch(field.period, innovation, 0.8 * by_field + 0.5 * c.SIGMAS * math.sqrt(by_tilt))
         if self._settling and not settling:
             state.widen(HEADING, by_tilt)
         self._settling = settling
-        self.known = self.known and not (settling and field.first_look())
+        self.known = self.known and not (settling and field.first_look)
         # A passing disturbance is all but ignored. One that has become usual must count, or the heading would drift.
         unusual = misfit / (c.FIELD_TOLERANCE + field.usual_misfit)
         error = 2.0 * c.SPEED_TIME * misfit + c.MEMORY * c.FIELD_TOLERANCE * unusual * unusual * unusual * unusual
@@ -77,5 +82,5 @@ class Heading:
         else:
             self.known, self._innovation = True, 0.0
             state.x[HEADING] = innovation
-            state.reset(HEADING, 1, min(noise, math.pi))
+            state.reset(HEADING, 1, min(noise, _FIRST_NORTH * _FIRST_NORTH))
         state.settle()
