@@ -26,6 +26,8 @@ class TestBesideMavros(unittest.TestCase):
 
         self.addCleanup(ros.close)
         outputs, error = mavros.fly(ros, '/mavros')
-        assert error == pytest.approx(np.degrees(mavros.DECLINATION), abs=2)  # the shipped file has none
+        # The shipped file has no declination. The velocity shows true north once the vehicle accelerates.
+        assert error[:300] == pytest.approx(np.degrees(mavros.DECLINATION), abs=2)
+        assert error[-200:].max() < 2
         assert outputs[-1].header.frame_id == 'attitude_estimate'
         assert ros.node.count_publishers('/mavros/imu/data') == 0

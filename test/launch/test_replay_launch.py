@@ -38,9 +38,9 @@ class TestTheReplay(unittest.TestCase):
         self.addCleanup(ros.close)
         outputs, clock = ros.listen(Imu, '/replay/imu/data'), ros.listen(Clock, '/replay/clock', BEST_EFFORT)
         ros.wait(lambda: len(outputs) > 100 and clock, 'the replay')
-        assert 0 < outputs[-1].orientation_covariance[8] < 1
         assert abs(clock[-1].clock.sec - outputs[-1].header.stamp.sec) < 5
         topics = [topic for topic, _ in ros.node.get_topic_names_and_types() if ros.node.count_publishers(topic)]
         outside = {topic for topic in topics if not topic.startswith(('/replay/', '/events/'))}
         assert outside <= {'/parameter_events', '/rosout'}
         ros.wait(lambda: len(outputs) == 2000, 'an answer to every sample')
+        assert 0 < outputs[-1].orientation_covariance[8] < 0.1  # so the field arrives too
