@@ -233,6 +233,12 @@ def test_field_columns_may_be_sparse(read, blank):
     assert np.isfinite(log.mag).sum() == MOTION.mag[::5].size
 
 
+def test_a_field_with_one_empty_axis_is_left_out_with_a_warning(read):
+    log = read('\n'.join([HEADER, *(row.rsplit(',', 1)[0] + ',' for row in body().splitlines())]))
+    assert 'no numbers under Mag Z' in said(log, 'warning')
+    np.testing.assert_allclose(log.gyro, MOTION.gyro, atol=1e-5)
+
+
 def test_each_sensor_may_have_lines_of_its_own(read):
     lines = [HEADER]
     for cells in (row.split(',') for row in body().splitlines()):

@@ -47,10 +47,14 @@ class Assembly:
         self._sources = {kind: self._name(x.table, x.indices) for kind, x in vectors.items() if kind != 'gravity'}
 
     def recording(self, name: str) -> Recording:
-        for vector in (self._vectors['gyro'], self._vectors['accel']):
+        for kind, vector in self._vectors.items():
             columns = self._tables[vector.table].columns
             if empty := [index for index in vector.indices if len(columns[index]) and np.isnan(columns[index]).all()]:
-                raise InputError(f'there are no numbers under {self._name(vector.table, empty)}: record all three axes')
+                fault = f'there are no numbers under {self._name(vector.table, empty)}'
+                if kind in ('gyro', 'accel'):
+                    raise InputError(f'{fault}: record all three axes')
+                if len(empty) < len(vector.indices):
+                    self._reading.warn(f'{fault}, so the other axes are not used: record them all')
         insist_on_samples(int(complete(self._values['gyro']).sum()))
         rows = self._imu_rows()
         t = self._gyro_times(rows)
