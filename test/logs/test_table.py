@@ -236,6 +236,7 @@ def test_field_columns_may_be_sparse(read, blank):
 def test_a_field_with_one_empty_axis_is_left_out_with_a_warning(read):
     log = read('\n'.join([HEADER, *(row.rsplit(',', 1)[0] + ',' for row in body().splitlines())]))
     assert 'no numbers under Mag Z' in said(log, 'warning')
+    assert np.isnan(log.mag).all()
     np.testing.assert_allclose(log.gyro, MOTION.gyro, atol=1e-5)
 
 
